@@ -1,0 +1,1 @@
+"""Contactless pulse monitor. Not a medical device."""

@@ -1,0 +1,105 @@
+"""What a monitor reports. Standard library only, so that every layer can use it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """Whether there is a rate to show."""
+
+    ACQUIRING = "acquiring"
+    MEASURING = "measuring"
+    HELD = "held"
+    NO_SIGNAL = "no_signal"
+    ABSENT = "absent"
+
+
+class Motion(StrEnum):
+    """How much the subject moves."""
+
+    STATIONARY = "stationary"
+    MILD = "mild"
+    STRONG = "strong"
+    ABSENT = "absent"
+
+
+class Reason(StrEnum):
+    """Why no fresh rate is shown. Later releases may add members."""
+
+    WARMING_UP = "warming_up"
+    NO_SUBJECT = "no_subject"
+    TOO_DARK = "too_dark"
+    TOO_BRIGHT = "too_bright"
+    TOO_FAR = "too_far"
+    MOVING = "moving"
+    FLICKER = "flicker"
+    LOW_SAMPLE_RATE = "low_sample_rate"
+    NO_DATA = "no_data"
+    WEAK_PULSE = "weak_pulse"
+
+    @property
+    def hint(self) -> str:
+        """The reason in plain words, with what would help."""
+        return _HINTS[self]
+
+
+_HINTS = {
+    Reason.WARMING_UP: "Looking for a pulse",
+    Reason.NO_SUBJECT: "No face in view",
+    Reason.TOO_DARK: "Too dark: add light",
+    Reason.TOO_BRIGHT: "Too bright: move out of direct light",
+    Reason.TOO_FAR: "Move closer",
+    Reason.MOVING: "Hold still",
+    Reason.FLICKER: "The light flickers: try another lamp",
+    Reason.LOW_SAMPLE_RATE: "Too few frames a second: add light or lower the resolution",
+    Reason.NO_DATA: "No data is arriving: check the source",
+    Reason.WEAK_PULSE: "No clear pulse: try brighter, steadier light",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """The state at one whole second, from no later data."""
+
+    time_s: float
+    """Seconds since the first sample."""
+    status: Status
+    bpm: float | None = None
+    """The rate to show; None unless the status is `measuring` or `held`."""
+    quality: float = 0.0
+    """Strength of the evidence for a pulse, 0 to 1."""
+    estimate_bpm: float | None = None
+    """The best guess even when it is not trusted. For research: never display it."""
+    motion: Motion | None = None
+    """None when the input cannot tell."""
+    reason: Reason | None = None
+    """None while the status is `measuring`."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Beat:
+    """One peak of the pulse wave."""
+
+    time_s: float
+    interval_s: float | None
+    """Time since the beat before; None after a gap."""
+    amplitude: float
+    """Trough to peak. From a camera, a fraction of the light level."""
+    quality: float
+
+
+@dataclass(frozen=True, slots=True)
+class WavePoint:
+    """One sample of the filtered pulse wave, for display."""
+
+    time_s: float
+    value: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Update:
+    """All that one push of input completed. Most pushes complete nothing."""
+
+    readings: tuple[Reading, ...] = ()
+    beats: tuple[Beat, ...] = ()
+    wave: tuple[WavePoint, ...] = ()
