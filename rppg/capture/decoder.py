@@ -1,0 +1,43 @@
+"""What files and streams both need from OpenCV's FFmpeg back end."""
+
+from typing import Protocol
+
+import cv2
+
+from rppg.errors import InputError
+
+MAX_PIXELS = 8192 * 8192
+"""Twice 8K video. One such frame already takes 200 MB."""
+
+_INTRA, _PREDICTED = ord("I"), (ord("P"), ord("B"))
+
+
+class HasProperties(Protocol):
+    def get(self, prop: int, /) -> float: ...
+
+
+class Keyframes:
+    """Marks intra-coded frames that interrupt predicted ones. MJPEG therefore has none."""
+
+    def __init__(self) -> None:
+        self._after_predicted = False
+
+    def is_keyframe(self, capture: HasProperties) -> bool:
+        """Call once for each frame read."""
+        kind = capture.get(cv2.CAP_PROP_FRAME_TYPE)
+        keyframe = kind == _INTRA and self._after_predicted
+        self._after_predicted = kind in _PREDICTED
+        return keyframe
+
+
+def picture_size(capture: HasProperties) -> tuple[int, int]:
+    """Width and height in pixels."""
+    return int(capture.get(cv2.CAP_PROP_FRAME_WIDTH)), int(capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
+
+
+def check_size(name: str, width: int, height: int) -> None:
+    if width * height > MAX_PIXELS:
+        raise InputError(
+            f"{name} is {width}x{height}, over the limit of {MAX_PIXELS // 10**6} megapixels; "
+            "scale it down"
+        )

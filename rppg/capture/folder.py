@@ -1,0 +1,84 @@
+"""Folders of numbered pictures."""
+
+import logging
+import re
+from collections.abc import Generator
+from pathlib import Path
+from typing import cast
+
+import cv2
+import numpy as np
+
+from rppg.arrays import Image
+from rppg.capture.decoder import check_size
+from rppg.capture.frames import Frame
+from rppg.capture.source import Item, Source
+from rppg.capture.timestamps import read_timestamps
+from rppg.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_SUFFIXES = {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".ppm", ".pgm"}
+
+
+class FrameFolder(Source):
+    """Pictures in natural order, timed by `timestamps.txt` or else by a frame rate."""
+
+    def __init__(self, path: Path, fps: float | None) -> None:
+        super().__init__(str(path))
+        self._path = path
+        self._done = 0
+        names = [entry.name for entry in path.iterdir() if not entry.name.startswith(".")]
+        pictures = [name for name in names if Path(name).suffix.lower() in _SUFFIXES]
+        self._pictures = sorted(pictures, key=_natural_order)
+        if not pictures:
+            raise InputError(f"{path} holds no pictures; give a folder of PNG or JPEG frames")
+        if stamps := [name for name in names if name.lower() == "timestamps.txt"]:
+            self._times_s = read_timestamps(path / stamps[0], len(pictures))
+            if fps is not None:
+                log.warning("%s has %s, so --fps is ignored", path, stamps[0])
+        elif fps is not None:
+            self._times_s = np.arange(len(pictures)) / np.float64(fps)
+        else:
+            raise InputError(f"{path} has no timestamps.txt; add one, or give the rate with --fps")
+
+    @property
+    def progress(self) -> float:
+        return self._done / len(self._pictures)
+
+    def _read(self) -> Generator[Item, None, None]:
+        shape, last_s = None, -1.0
+        for name, time_s in zip(self._pictures, map(float, self._times_s), strict=True):
+            self._done += 1
+            if time_s == last_s:  # a coarse clock stamped two frames alike
+                continue
+            image = _load(self._path / name)
+            if shape not in (None, image.shape):
+                raise InputError(
+                    f"{self._path / name} differs in size from the frames before it; "
+                    "move it out of the folder"
+                )
+            shape, last_s = image.shape, time_s
+            yield Frame(time_s, image)
+
+    def _release(self) -> None:
+        """No file stays open between frames."""
+
+
+def _natural_order(name: str) -> tuple[list[str | int], str]:
+    parts = re.split(r"(\d+)", Path(name).stem.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
+def _load(path: Path) -> Image:
+    try:
+        # imread cannot open non-ASCII paths on Windows.
+        image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_COLOR)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}); check the file") from error
+    except cv2.error:
+        image = None
+    if image is None:
+        raise InputError(f"{path} is damaged or not a picture; replace it")
+    check_size(str(path), image.shape[1], image.shape[0])
+    return cast(Image, image)

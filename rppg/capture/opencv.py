@@ -1,0 +1,33 @@
+"""Loading OpenCV: late, quietly, and with a remedy when the system lacks a library."""
+
+import importlib
+import os
+import re
+from types import ModuleType
+
+from rppg.errors import SetupError
+
+_FFMPEG_QUIET = "-8"
+
+
+def require_opencv() -> ModuleType:
+    """Import cv2. Call this before importing any module that imports it."""
+    # FFmpeg and OpenCV print whole URLs, passwords included, straight to standard error.
+    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _FFMPEG_QUIET)
+    try:
+        cv2 = importlib.import_module("cv2")
+    except ImportError as error:
+        raise SetupError(_remedy(error)) from error
+    if "OPENCV_LOG_LEVEL" not in os.environ:
+        cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    return cv2
+
+
+def _remedy(error: ImportError) -> str:
+    if library := re.search(r"(lib[\w.+-]+\.so[.\d]*): cannot open", str(error)):
+        return (
+            f"OpenCV needs the system library {library[1]}; install it with "
+            "`sudo apt install libgl1 libglib2.0-0` (Fedora: `sudo dnf install mesa-libGL glib2`)"
+        )
+    cause = " ".join(str(error).split())
+    return f"OpenCV cannot be loaded ({cause}); run `pip install --force-reinstall opencv-python`"

@@ -1,0 +1,133 @@
+"""Video files."""
+
+import logging
+import os
+from collections.abc import Generator
+from pathlib import Path
+from typing import cast
+
+import cv2
+
+from rppg.arrays import Image
+from rppg.capture.containers import is_cut_off
+from rppg.capture.decoder import Keyframes, check_size, picture_size
+from rppg.capture.frames import Frame
+from rppg.capture.source import Item, Source
+from rppg.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_RETRIES = 300
+"""A damaged packet fails one read just as the end does. This steps over 10 s of them."""
+_MAX_STALLED_FRAMES = 30
+"""A few repeated or swapped times are a muxer's rounding. This many is a broken clock."""
+_SHORT_SHARE = 0.8
+"""Declared lengths are estimates, so only a clear shortfall is worth a notice."""
+_UNTIMED_SUFFIXES = {".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg"}
+"""Bare bit streams, for which FFmpeg would make up 25 frames a second."""
+
+
+class VideoFile(Source):
+    """Frames the right way up, each at the time the container gives it."""
+
+    def __init__(self, path: Path, fps: float | None) -> None:
+        super().__init__(str(path))
+        self._fps = fps if path.suffix.lower() in _UNTIMED_SUFFIXES else None
+        self._cut_off = is_cut_off(path)
+        self._time_s = 0.0
+        self._finished = False
+        self._capture = cv2.VideoCapture(_ffmpeg_name(path), cv2.CAP_FFMPEG)
+        try:
+            self._check(path, fps)
+        except InputError:
+            self.close()
+            raise
+        self._capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
+        count, rate = map(self._capture.get, (cv2.CAP_PROP_FRAME_COUNT, cv2.CAP_PROP_FPS))
+        self._duration_s = count / rate if count > 0 and rate > 0 else None
+
+    def _check(self, path: Path, fps: float | None) -> None:
+        if not self._capture.isOpened():
+            raise self._unreadable()
+        check_size(self.name, *picture_size(self._capture))
+        if fps is None and path.suffix.lower() in _UNTIMED_SUFFIXES:
+            raise InputError(f"{self.name} is a bare stream without frame times; give --fps")
+        if fps is not None and self._fps is None:
+            log.warning("%s has its own frame times, so --fps is ignored", self.name)
+
+    @property
+    def progress(self) -> float | None:
+        if self._finished:
+            return 1.0
+        return min(self._time_s / self._duration_s, 1.0) if self._duration_s else None
+
+    def _read(self) -> Generator[Item, None, None]:
+        keyframes = Keyframes()
+        origin_s = 0.0
+        count = stalled = 0
+        while (image := self._next_image()) is not None:
+            keyframe = keyframes.is_keyframe(self._capture)
+            stamp_s = (
+                count / self._fps if self._fps else self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+            )
+            if count == 0:
+                origin_s = stamp_s
+            elif stamp_s - origin_s <= self._time_s:
+                stalled += 1
+                if stalled > _MAX_STALLED_FRAMES:
+                    raise InputError(
+                        f"{self.name}: the frame times stop rising at {self._time_s:.1f} s; "
+                        "rewrite them with `ffmpeg -i IN -c copy OUT.mkv`"
+                    )
+                continue
+            self._time_s, stalled = stamp_s - origin_s, 0
+            count += 1
+            yield Frame(self._time_s, image, keyframe)
+        self._check_end(count)
+
+    def _next_image(self) -> Image | None:
+        for attempt in range(_RETRIES):
+            ok, image = self._capture.read()
+            if ok:
+                if attempt:
+                    log.warning("%s: skipped damaged frames at %.1f s", self.name, self._time_s)
+                return cast(Image, image)
+        return None
+
+    def _check_end(self, count: int) -> None:
+        if count == 0:
+            raise self._unreadable()
+        if self._cut_off:
+            raise InputError(
+                f"{self.name} is cut off at {self._time_s:.1f} s, after {count} frames; "
+                "copy or export it again to get the rest"
+            )
+        if count == 1:
+            raise InputError(f"{self.name} is a single picture; give a video or a folder of frames")
+        if self._duration_s and self._time_s + 1 < _SHORT_SHARE * self._duration_s:
+            log.warning(
+                "%s: the pictures end at %.1f s of %.1f s",
+                *(self.name, self._time_s, self._duration_s),
+            )
+        self._finished = True
+
+    def _unreadable(self) -> InputError:
+        if self._cut_off:
+            return InputError(
+                f"{self.name} is cut off and no frame can be read; copy or export it again"
+            )
+        return InputError(
+            f"{self.name} holds no video that can be decoded; give a video, a folder of frames or "
+            "a colour trace, or convert it with `ffmpeg -i IN OUT.mp4`"
+        )
+
+    def _release(self) -> None:
+        self._capture.release()
+
+
+def _ffmpeg_name(path: Path) -> str:
+    """Absolute, so that FFmpeg takes nothing in it for a protocol."""
+    try:
+        return os.fsencode(path.absolute()).decode()
+    except UnicodeDecodeError:
+        raise InputError(f"the name {str(path)!a} is not valid UTF-8; rename the file") from None
