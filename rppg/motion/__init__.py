@@ -1,0 +1,5 @@
+"""How much the subject moves."""
+
+from rppg.motion.classifier import MotionClassifier, MotionState
+
+__all__ = ["MotionClassifier", "MotionState"]

@@ -1,0 +1,95 @@
+"""Which pixels of a face are skin, judged against the face's own colour."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from rppg.skin.detector import Face
+from rppg.skin.geometry import Pixels, Points, Pose, Window
+
+# Hairline to chin. The detector's box, which sets the pose, starts at the brows.
+PATCH = Window(54, 72, 1 / 60, centre=-0.12j)
+PATCH_POINTS = PATCH.points()
+OVAL_RADII = 0.46 + 0.62j
+CLIPPED_LEVEL = 250.0  # a block mean this high holds saturated pixels, which cannot pulse
+DARK_LEVEL = 8.0  # added before taking ratios, so that noise in the shadows is not read as colour
+# Tolerances are natural logarithms of ratios, so they mean the same for every tone and exposure.
+MIN_HUE_TOLERANCE = 0.12
+HUE_SPREADS = 3.5
+MAX_DARKER = 0.75  # about half as bright: hair, brows, nostrils
+MAX_BRIGHTER = 0.7  # about twice as bright: glare
+
+
+@dataclass(frozen=True, slots=True)
+class Complexion:
+    """The subject's skin colour. In a grey picture only its brightness tells anything apart."""
+
+    tone: Pixels
+    hue_tolerance: float
+
+    @classmethod
+    def learn(cls, patch: Pixels, seeds: Pixels) -> "Complexion":
+        tones = _tones(patch)[seeds >= seeds.max() / 2]
+        tone = np.median(tones, axis=0)
+        spread = float(np.median(np.hypot(*(tones - tone)[:, 1:].T)))
+        return cls(tone, max(MIN_HUE_TOLERANCE, HUE_SPREADS * spread))
+
+    def likeness(self, bgr: Pixels) -> Pixels:
+        """1 for skin, falling to 0 at the tolerances."""
+        light, red, blue = np.moveaxis(_tones(bgr) - self.tone, -1, 0)
+        off_hue = np.hypot(red, blue) / self.hue_tolerance
+        off_light = np.maximum(light / MAX_BRIGHTER, -light / MAX_DARKER)
+        return np.asarray(np.clip(3 * (1 - np.maximum(off_hue, off_light)), 0, 1), np.float32)
+
+
+def _tones(bgr: Pixels) -> Pixels:
+    """Brightness, redness and blueness."""
+    blue, green, red = np.moveaxis(np.log(bgr + DARK_LEVEL), -1, 0)
+    return np.stack([green, red - green, blue - green], axis=-1)
+
+
+def _ellipse(centre: complex, radii: complex) -> Pixels:
+    """1 inside, with a soft edge."""
+    offset = PATCH_POINTS - centre
+    distance = np.hypot(offset.real / radii.real, offset.imag / radii.imag)
+    return np.asarray(np.clip(6 * (1 - distance) + 0.5, 0, 1), np.float32)
+
+
+def oval() -> Points:
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    return PATCH.centre + OVAL_RADII.real * np.cos(angles) + 1j * OVAL_RADII.imag * np.sin(angles)
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """What the landmarks say about the patch, before any colour is looked at."""
+
+    possible: Pixels
+    """The oval of the face without eyes and mouth, which move by themselves."""
+    seeds: Pixels
+    """Upper cheeks and nose: bare under a fringe and above a beard."""
+    cheeks: tuple[complex, complex]
+
+    @classmethod
+    def of(cls, face: Face, pose: Pose) -> "Layout":
+        right, left, mouth = (pose.from_frame(point) for point in (*face.eyes, face.mouth))
+        possible = _ellipse(PATCH.centre, OVAL_RADII) * (1 - _ellipse(mouth, 0.2 + 0.09j))
+        for eye in (right, left):
+            possible *= 1 - _ellipse(eye - 0.01j, 0.14 + 0.08j)
+        between = (right + left) / 2
+        down = mouth - between
+        seeds = possible * _ellipse(between + 0.45 * down, complex(0.7 * abs(left - right), 0.1))
+        right, left = (between + 1.1 * (eye - between) + 0.55 * down for eye in (right, left))
+        return cls(possible, seeds, (right, left))
+
+
+def clipped(patch: Pixels) -> Pixels:
+    """1 where any channel is overexposed."""
+    blue, green, red = np.moveaxis(patch, -1, 0)
+    return (np.maximum(np.maximum(blue, green), red) >= CLIPPED_LEVEL).astype(np.float32)
+
+
+def feathered(mask: Pixels) -> Pixels:
+    """Fade a mask out short of its edges, where a slip of the pose would change the mean most."""
+    return np.asarray(mask * cv2.GaussianBlur(mask, (5, 5), 1.2) ** 2, np.float32)

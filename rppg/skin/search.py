@@ -1,0 +1,113 @@
+"""Where to look, and how often, while nobody is being followed."""
+
+import math
+from collections.abc import Iterator
+from itertools import cycle, islice
+
+import numpy as np
+
+from rppg.arrays import Image
+from rppg.skin.detector import CLOSE_UP_WIDTHS, Face, FaceDetector
+from rppg.skin.geometry import Box, Pose
+
+SURE_SCORE = 0.8  # faces seen close up and upright score above this, and objects below it
+CLOSER_LOOKS = 3  # each corrects the size and roll of the one before
+MIN_FACE_PX = 16  # a smaller face has no features to follow
+# Looks are rationed by data time. Savings pay for a quick sweep at the start and after a loss.
+LOOKS_PER_S = 5.0
+SAVED_LOOKS = 70.0
+SWEEP_LOOKS_PER_S = 45.0
+MAX_LOOKS_PER_FRAME = 4  # keeps a live source from stalling
+LIKELY_EVERY_S = 0.7  # how often the likeliest views interrupt the sweep
+TURNS = (1, 1j, -1j, -1)
+# Tile sides as shares of the short side of the watched area. The model needs a face to span an
+# eighth of its view.
+NEAR_TILE = 2 / 3
+FAR_TILE = 3 / 8
+TILE_STEP = 0.6  # the overlap keeps a face too small for the next larger view in one piece
+
+
+def _tiles(area: Box, share: float) -> list[Pose]:
+    side = share * min(area.width, area.height)
+
+    def offsets(length: int) -> list[float]:
+        slack = length - side
+        count = math.ceil(slack / (TILE_STEP * side)) + 1
+        return [float(offset) for offset in np.linspace(-slack / 2, slack / 2, count)]
+
+    places = [complex(x, y) for x in offsets(area.width) for y in offsets(area.height)]
+    return [Pose(area.centre + place, side) for place in sorted(places, key=abs)]
+
+
+def _turned(views: list[Pose]) -> list[Pose]:
+    return [Pose(view.centre, view.axis * turn) for turn in TURNS for view in views]
+
+
+def _sweep(area: Box) -> Iterator[Pose]:
+    """Every view in turn, without end. Far tiles are many, so each round takes one rotation."""
+    whole = Pose(area.centre, max(area.width, area.height))
+    # The second view holds a face that fills the picture.
+    near = _turned([whole, Pose(whole.centre, whole.axis * 1.6)]) + _turned(_tiles(area, NEAR_TILE))
+    far = _tiles(area, FAR_TILE)
+    turned_far = cycle(_turned(far))
+    while True:
+        yield from near
+        yield from islice(turned_far, len(far))
+
+
+class FaceSearch:
+    """Sweeps the watched area in tiles and rotations, a few looks at a time."""
+
+    def __init__(self, detector: FaceDetector, area: Box) -> None:
+        self._detector = detector
+        self._area = area
+        self._savings = SAVED_LOOKS
+        self._time_s: float | None = None
+        self.restart(None)
+
+    def restart(self, last_seen: Pose | None) -> None:
+        """Begin again from the likeliest views: where the subject was, then the whole area."""
+        likely = [Pose(self._area.centre, max(self._area.width, self._area.height))]
+        if last_seen:
+            likely.insert(0, Pose(last_seen.centre, last_seen.axis * CLOSE_UP_WIDTHS))
+        self._likely = cycle(likely)
+        self._likely_s = -math.inf
+        self._sweep = _sweep(self._area)
+
+    def find(self, time_s: float, image: Image) -> Face | None:
+        """Spend the looks that are due by now."""
+        elapsed_s = math.inf if self._time_s is None else max(time_s - self._time_s, 0.0)
+        self._savings = min(self._savings + LOOKS_PER_S * elapsed_s, SAVED_LOOKS)
+        self._time_s = time_s
+        for _ in range(math.ceil(min(SWEEP_LOOKS_PER_S * elapsed_s, MAX_LOOKS_PER_FRAME))):
+            if self._savings < 1:
+                break
+            looks_before = self._detector.looks
+            face = self._verified(image, self._detector.look(image, self._next_view(time_s)))
+            self._savings -= self._detector.looks - looks_before
+            if face:
+                return face
+        return None
+
+    def _next_view(self, time_s: float) -> Pose:
+        if abs(time_s - self._likely_s) < LIKELY_EVERY_S:
+            return next(self._sweep)
+        self._likely_s = time_s
+        return next(self._likely)
+
+    def _verified(self, image: Image, face: Face | None) -> Face | None:
+        """A face stays a face when it is centred and turned upright; a chance pattern does not."""
+        for _ in range(CLOSER_LOOKS):
+            if not face or face.pose.width < MIN_FACE_PX or not self._area.holds(face.pose.centre):
+                break
+            before, face = face, self._detector.look_at(image, face.pose)
+            if face and face.score >= SURE_SCORE and agree(before.pose, face.pose):
+                return face if self._area.holds(face.pose.centre) else None
+            if face and face.score < min(before.score, SURE_SCORE):
+                break
+        return None
+
+
+def agree(first: Pose, second: Pose) -> bool:
+    """Whether two poses differ by no more than the detector's own scatter."""
+    return abs(first.from_frame(second.centre)) < 0.1 and abs(second.axis / first.axis - 1) < 0.2

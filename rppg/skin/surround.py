@@ -1,0 +1,68 @@
+"""Patches near the face that share its light but have no pulse."""
+
+import cv2
+import numpy as np
+
+from rppg.arrays import Floats, Image
+from rppg.skin.complexion import CLIPPED_LEVEL, DARK_LEVEL, PATCH, Complexion
+from rppg.skin.geometry import Box, Points, Pose
+
+PATCHES = 8
+SIDE_WIDTHS = 0.3  # of the face
+MAX_SIDE_SHARE = 1 / 8  # of the frame, so that patches fit in the corners of a close-up
+MAX_READ_PX = 48  # a larger patch is thinned to this side
+HEAD_RADII = 0.75 + 0.9j  # face widths, with ears and room to sway
+NECK_HALF_WIDTH = 0.65
+MAX_DRIFT = 0.2  # face widths that the face may move before it could reach a patch
+
+_RINGS = np.outer([1.15, 1.5, 2.0], np.exp(2j * np.pi * np.arange(20) / 20)).ravel() + PATCH.centre
+
+
+def _mean_bgr(image: Image, box: Box) -> tuple[float, ...]:
+    part: cv2.typing.MatLike = box.cut(image)
+    if box.width > MAX_READ_PX:
+        part = cv2.resize(part, (MAX_READ_PX, MAX_READ_PX), interpolation=cv2.INTER_NEAREST)
+    return tuple(cv2.mean(part)[:3])
+
+
+def _flaws(places: Points, colours: Floats, complexion: Complexion) -> Floats:
+    """How poor each place, in face coordinates, is as a reference. Nothing is worse than skin."""
+    offset = places - PATCH.centre
+    distance = np.hypot(offset.real / HEAD_RADII.real, offset.imag / HEAD_RADII.imag)
+    on_head = np.clip(1.2 - distance, 0, None)
+    on_neck = (offset.imag > 0) & (abs(offset.real) < NECK_HALF_WIDTH)
+    level = colours.max(axis=1)
+    shows_no_light = (level >= CLIPPED_LEVEL) | (level < DARK_LEVEL)
+    # Skin colour may be a hand, but it may be the wall, so it counts against a place, no more.
+    skin_like = complexion.likeness(colours.astype(np.float32))
+    flaws = 40 * on_head + 8 * on_neck + 2 * shows_no_light + 1.5 * skin_like + distance / 2
+    return np.asarray(flaws, np.float64)
+
+
+class Surround:
+    """The patches stay where they are in the frame, so a moving head leaves no trace in them."""
+
+    def __init__(self, image: Image, pose: Pose, complexion: Complexion) -> None:
+        height, width = image.shape[:2]
+        side = max(1, int(min(SIDE_WIDTHS * pose.width, MAX_SIDE_SHARE * min(height, width))))
+        corners = pose.all_to_frame(_RINGS) - side / 2 * (1 + 1j)
+        xs, ys = np.clip(corners.real, 0, width - side), np.clip(corners.imag, 0, height - side)
+        boxes = [Box(int(x), int(y), side, side) for x, y in zip(xs, ys, strict=True)]
+        centres = np.array([box.centre for box in boxes])
+        colours = np.array([_mean_bgr(image, box) for box in boxes])
+        flaws = _flaws((centres - pose.centre) / pose.axis, colours, complexion)
+        chosen = []
+        for _ in range(PATCHES):
+            chosen.append(int(flaws.argmin()))
+            # Spread out, so that one passing thing does not cross them all.
+            flaws += 2 * np.clip(1 - abs(centres - centres[chosen[-1]]) / (2 * side), 0, 1)
+        self.boxes = [boxes[index] for index in sorted(chosen, key=lambda index: index % 20)]
+        self._pose = pose
+
+    def suits(self, pose: Pose) -> bool:
+        drift = abs(self._pose.from_frame(pose.centre)) + abs(pose.axis / self._pose.axis - 1) / 2
+        return drift < MAX_DRIFT
+
+    def colours(self, image: Image) -> Floats:
+        """Red, green and blue of each patch."""
+        return np.array([_mean_bgr(image, box) for box in self.boxes])[:, ::-1]

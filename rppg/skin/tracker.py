@@ -1,0 +1,96 @@
+"""The skin stage: frames in, colour samples out."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from rppg.arrays import Image
+from rppg.errors import InputError
+from rppg.skin.detector import FaceDetector
+from rppg.skin.geometry import Box
+from rppg.skin.lock import FaceLock
+from rppg.skin.samples import Outline, Sighting, SkinSample
+from rppg.skin.search import FaceSearch
+from rppg.skin.track import Track
+
+CLASSIC_MIN_SHARE = 0.05  # the paper's presence rule
+THUMBNAIL_SIZE = (48, 36)  # enough points for a mean level or a share, whatever the frame size
+
+
+class SkinTracker:
+    """Finds one subject, stays on them, and samples their skin.
+
+    `region` is (x, y, width, height) in pixels and limits where the subject may be. `classic`
+    applies the presence rule of Lin et al. (2017) and outlines their two cheek rectangles.
+    """
+
+    def __init__(
+        self, *, region: tuple[int, int, int, int] | None = None, classic: bool = False
+    ) -> None:
+        if region is not None and min(region[2:]) <= 0:
+            raise InputError(f"region {region} is empty: give x, y and a positive width and height")
+        self._region = region
+        self._classic = classic
+        self._detector = FaceDetector()
+        self._shape: tuple[int, ...] = ()
+        self._track: Track | None = None
+        self._tracks = 0
+        self._present = False
+
+    def push(self, time_s: float, image_bgr: Image) -> SkinSample:
+        """Measure one frame."""
+        if image_bgr.shape != self._shape or image_bgr.dtype != np.uint8:
+            self._start(image_bgr)
+        image = np.ascontiguousarray(image_bgr)
+        thumbnail = cv2.resize(
+            self._area.cut(image), THUMBNAIL_SIZE, interpolation=cv2.INTER_NEAREST
+        )
+        sighting = self._sight(time_s, image)
+        if self._classic and self._track and sighting:
+            share = self._track.share_of_area(np.asarray(thumbnail, np.uint8))
+            sighting = replace(sighting, skin_share=share) if share >= CLASSIC_MIN_SHARE else None
+        self._present = sighting is not None
+        return SkinSample(time_s=time_s, brightness=sum(cv2.mean(thumbnail)) / 3, sighting=sighting)
+
+    def outline(self) -> Outline | None:
+        """Where the subject was in the last frame; None when absent."""
+        return self._track.outline(cheeks=self._classic) if self._track and self._present else None
+
+    def _start(self, image: Image) -> None:
+        """Begin afresh, at the first frame and whenever the frame size changes."""
+        if image.dtype != np.uint8 or image.ndim != 3 or image.shape[2] != 3 or not image.size:
+            raise InputError(
+                f"a frame of shape {image.shape} and type {image.dtype} cannot be used: "
+                "give rows x columns x 3 of uint8, in blue, green, red order"
+            )
+        self._area = _watched_area(self._region, image.shape[1], image.shape[0])
+        self._search = FaceSearch(self._detector, self._area)
+        self._shape, self._track = image.shape, None
+
+    def _sight(self, time_s: float, image: Image) -> Sighting | None:
+        if self._track is None:
+            face = self._search.find(time_s, image)
+            if face is None:
+                return None
+            self._tracks += 1
+            lock = FaceLock(self._detector, time_s, image, face)
+            self._track = Track(self._tracks, self._area, time_s, image, lock)
+        sighting, lock = self._track.measure(time_s, image), self._track.lock
+        if lock.is_lost(time_s) or not self._area.holds(lock.pose.centre):
+            self._search.restart(lock.pose)
+            self._track = None
+            return None
+        return sighting
+
+
+def _watched_area(region: tuple[int, int, int, int] | None, columns: int, rows: int) -> Box:
+    x, y, width, height = region or (0, 0, columns, rows)
+    left, top = max(x, 0), max(y, 0)
+    right, bottom = min(x + width, columns), min(y + height, rows)
+    if right <= left or bottom <= top:
+        raise InputError(
+            f"region {region} lies outside the {columns}x{rows} picture: "
+            "give x, y, width and height in its pixels"
+        )
+    return Box(left, top, right - left, bottom - top)
