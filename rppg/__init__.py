@@ -1,1 +1,61 @@
-"""Contactless pulse monitor. Not a medical device."""
+"""Contactless pulse monitor. Not a medical device.
+
+`analyze` measures a whole recording in one call; `Monitor` takes one frame at a time.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rppg.errors import DeviceError, InputError, OutputError, RppgError, SetupError
+
+if TYPE_CHECKING:
+    from rppg.analysis import Analysis, IncompleteInputError, analyze
+    from rppg.camera import Monitor
+    from rppg.readings import Beat, Motion, Reading, Reason, Status, Update, WavePoint
+    from rppg.record.summary import Summary
+    from rppg.skin.samples import Outline
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "Beat",
+    "DeviceError",
+    "IncompleteInputError",
+    "InputError",
+    "Monitor",
+    "Motion",
+    "Outline",
+    "OutputError",
+    "Reading",
+    "Reason",
+    "RppgError",
+    "SetupError",
+    "Status",
+    "Summary",
+    "Update",
+    "WavePoint",
+    "__version__",
+    "analyze",
+]
+
+# Loaded on first use, so that `import rppg` costs neither NumPy nor OpenCV.
+_LAZY_NAMES = {
+    "rppg.analysis": ("Analysis", "IncompleteInputError", "analyze"),
+    "rppg.camera": ("Monitor",),
+    "rppg.readings": ("Beat", "Motion", "Reading", "Reason", "Status", "Update", "WavePoint"),
+    "rppg.record.summary": ("Summary",),
+    "rppg.skin.samples": ("Outline",),
+}
+
+if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _LAZY_NAMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,86 @@
+"""A whole recording in one call, over the same streaming monitor that live sources use."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from rppg.camera import Monitor
+from rppg.capture import open_recording
+from rppg.capture.frames import Frame, TracePoint
+from rppg.errors import InputError, RppgError
+from rppg.readings import Beat, Reading, Update
+from rppg.record.summary import Summary, Tally
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Analysis:
+    """What a recording held: a reading for each second, the beats, and their summary."""
+
+    readings: tuple[Reading, ...] = field(repr=False)
+    beats: tuple[Beat, ...] = field(repr=False)
+    summary: Summary
+
+
+class IncompleteInputError(InputError):
+    """The input broke off midway. `partial` holds what was measured before that."""
+
+    def __init__(self, message: str, partial: Analysis) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+    def __reduce__(self) -> tuple[type["IncompleteInputError"], tuple[str, Analysis]]:
+        # The default would drop `partial`, and the error could not leave a process pool.
+        return type(self), (str(self), self.partial)
+
+
+def analyze(
+    path: str | os.PathLike[str],
+    *,
+    subject: str = "adult",
+    method: str = "auto",
+    region: tuple[int, int, int, int] | None = None,
+    fps: float | None = None,
+    motion_gate: bool = True,
+) -> Analysis:
+    """Measure a video, a folder of frames or a colour trace, at full speed.
+
+    `subject`, `method`, `region` and `motion_gate` are those of `Monitor`. `fps` times frames
+    that carry no times of their own. Finding no pulse is a result, not an error.
+
+    Raises `InputError` for input that cannot be used: `IncompleteInputError`, with the results
+    so far, when it breaks after the first reading.
+    """
+    monitor = Monitor(subject=subject, method=method, region=region, motion_gate=motion_gate)
+    readings: list[Reading] = []
+    beats: list[Beat] = []
+    try:
+        with open_recording(path, fps=fps) as source:
+            for update in measure(source, monitor):
+                readings += update.readings
+                beats += update.beats
+    except InputError as error:
+        if not readings:
+            raise
+        raise IncompleteInputError(str(error), _gather(readings, beats)) from error
+    return _gather(readings, beats)
+
+
+def measure(samples: Iterable[Frame | TracePoint], monitor: Monitor) -> Iterator[Update]:
+    """One update for each sample, then what the monitor still held, even if the source fails."""
+    try:
+        for sample in samples:
+            if isinstance(sample, Frame):
+                yield monitor.push(sample.time_s, sample.image, keyframe=sample.keyframe)
+            else:
+                yield monitor.push_levels(sample.time_s, sample.levels)
+    except RppgError:
+        yield monitor.finish()
+        raise
+    yield monitor.finish()
+
+
+def _gather(readings: list[Reading], beats: list[Beat]) -> Analysis:
+    everything = Update(readings=tuple(readings), beats=tuple(beats))
+    tally = Tally()
+    tally.add(everything)
+    return Analysis(readings=everything.readings, beats=everything.beats, summary=tally.summary())

@@ -1,0 +1,76 @@
+"""The `rppg` command. Private: the command line is the interface, not these modules.
+
+Each command is a module with `add_to(commands)`, which sets a `run(args) -> exit code`.
+Whatever loads NumPy or OpenCV is imported inside `run`, so that `--help` is instant.
+"""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from rppg import __version__
+from rppg.cli import analyze, cameras, demo, monitor
+from rppg.cli.printing import EXIT_ERROR, notices_on_stderr, print_error
+from rppg.errors import InputError, RppgError
+
+_COMMANDS = (demo, monitor, analyze, cameras)
+
+# Our arrays are tiny: worker threads would spin between them and gain nothing.
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "OPENCV_FOR_THREADS_NUM",
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see '{self.prog} --help'")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    for name in _THREAD_LIMITS:
+        os.environ.setdefault(name, "1")
+    try:
+        args = _parser().parse_args(argv)
+        with notices_on_stderr():
+            return int(args.run(args))
+    except RppgError as error:
+        print_error(error)
+        return EXIT_ERROR
+    except KeyboardInterrupt:  # before a run began, so there is nothing to report
+        return 128 + signal.SIGINT
+    except SystemExit as done:  # --help and --version
+        return int(done.code or 0)
+    finally:
+        _discard_unwritable_output()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="rppg",
+        description="Pulse and motion from a camera or a video. Shows a rate only when the "
+        "evidence supports it, and otherwise says why not.",
+        epilog="Start with 'rppg demo'. This is not a medical device.",
+    )
+    parser.add_argument("--version", action="version", version=f"rppg {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_to(commands)
+    for command_parser in commands.choices.values():
+        command_parser.allow_abbrev = False  # a later option would break a script's short form
+    return parser
+
+
+def _discard_unwritable_output() -> None:
+    """Python flushes once more as it exits, and would complain there of a closed pipe."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,162 @@
+"""The one run loop: something yields updates, and outlets consume them."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Protocol
+
+from rppg.cli.printing import print_error
+from rppg.errors import OutputError, RppgError
+from rppg.readings import Update
+from rppg.record.summary import Summary, Tally
+from rppg.view import ViewClosed
+
+# A terminal that goes away sends SIGHUP, which Windows lacks.
+_STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+
+
+class Outlet(Protocol):
+    """Takes every update of a run. `send` must not wait; it may raise `OutputError`."""
+
+    def send(self, update: Update) -> None: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outcome:
+    """How a run ended."""
+
+    summary: Summary
+    errors: tuple[str, ...]
+    """Each has been printed already."""
+    stop_signal: int | None
+
+
+def run_loop(updates: Iterable[Update], outlets: Iterable[Outlet], *, live: bool) -> Outcome:
+    """Pass updates on until they end or fail, a view closes, or a signal asks to stop.
+
+    `outlets` is not iterated before the first update, so a generator of them leaves existing
+    files alone when the input is unusable. An outlet that fails ends a recording's run, which
+    can be repeated; a `live` run goes on without it.
+    """
+    stream = iter(updates)
+    stream = chain([next(stream, Update())], stream)
+    run = _Run(live=live)
+    with run.stop.listening():
+        try:
+            run.open(outlets)
+            run.pump(stream)
+        except RppgError as error:
+            run.report(error)
+        finally:
+            run.close()
+    return Outcome(
+        summary=run.tally.summary(), errors=tuple(run.errors), stop_signal=run.stop.signal_number
+    )
+
+
+def until(updates: Iterable[Update], duration_s: float | None) -> Iterator[Update]:
+    """End with the last whole second inside `duration_s`."""
+    for update in updates:
+        if (
+            duration_s is None
+            or not update.readings
+            or update.readings[-1].time_s + 1 <= duration_s
+        ):
+            yield update
+            continue
+        # After a gap in the input, one update can reach well past the limit.
+        yield replace(update, readings=tuple(r for r in update.readings if r.time_s <= duration_s))
+        return
+
+
+class _StopRequest:
+    """Lets a signal break into the wait for input, but never into a half-written file."""
+
+    def __init__(self) -> None:
+        self.signal_number: int | None = None
+        self._waiting = False
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        may_listen = threading.current_thread() is threading.main_thread()
+        before = {
+            number: signal.signal(number, self._on_signal)
+            for number in _STOP_SIGNALS
+            if may_listen and signal.getsignal(number) is not signal.SIG_IGN  # as under nohup
+        }
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+    def wait_for(self, stream: Iterator[Update]) -> Update | None:
+        """The next update; None at the end, or once asked to stop."""
+        try:
+            try:
+                self._waiting = True
+                return None if self.signal_number else next(stream, None)
+            finally:
+                self._waiting = False
+        except BaseException:
+            # Compiled code can turn our KeyboardInterrupt into an error of another kind.
+            if self.signal_number is None:
+                raise
+            return None
+
+    def _on_signal(self, number: int, _frame: object) -> None:
+        self.signal_number = number
+        if self._waiting:
+            self._waiting = False
+            raise KeyboardInterrupt
+
+
+class _Run:
+    def __init__(self, *, live: bool) -> None:
+        self.stop = _StopRequest()
+        self.tally = Tally()
+        self.errors: list[str] = []
+        self._live = live
+        self._outlets: list[Outlet] = []
+        self._ended = False
+
+    def open(self, outlets: Iterable[Outlet]) -> None:
+        for outlet in outlets:  # one by one, so that those before a failure are closed
+            self._outlets.append(outlet)
+
+    def pump(self, stream: Iterator[Update]) -> None:
+        while not self._ended and (update := self.stop.wait_for(stream)) is not None:
+            self.tally.add(update)
+            for outlet in tuple(self._outlets):
+                self._send(outlet, update)
+
+    def close(self) -> None:
+        for outlet in self._outlets:
+            self._close(outlet, self.report)
+
+    def report(self, error: RppgError) -> None:
+        self.errors.append(str(error))
+        print_error(error)
+
+    def _send(self, outlet: Outlet, update: Update) -> None:
+        try:
+            outlet.send(update)
+        except ViewClosed:
+            self._ended = True
+        except OutputError as error:
+            self.report(error)
+            self._outlets.remove(outlet)
+            self._close(outlet, lambda _same_cause: None)
+            self._ended = self._ended or not self._live
+
+    @staticmethod
+    def _close(outlet: Outlet, on_error: Callable[[OutputError], None]) -> None:
+        try:
+            outlet.close()
+        except OutputError as error:
+            on_error(error)

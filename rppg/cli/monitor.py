@@ -1,0 +1,52 @@
+"""`rppg monitor`: a live source, or a recording replayed in real time."""
+
+import argparse
+import os
+from pathlib import Path
+
+from rppg.cli import demo, options
+
+
+def add_to(commands: options.Commands) -> None:
+    parser = commands.add_parser(
+        "monitor",
+        help="watch a camera or a stream",
+        description="Watch a live source. Stop with q or Esc in the window, or Ctrl-C.",
+    )
+    parser.add_argument(
+        "source",
+        nargs="?",
+        default="0",
+        metavar="SOURCE",
+        help="a camera index or device, an rtsp:// or http:// URL, 'demo', "
+        "or a recording to replay in real time (default: camera 0)",
+    )
+    options.add_fps_option(parser)
+    options.add_window_option(parser)
+    options.add_camera_options(parser)
+    options.add_run_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.source == "demo":
+        return demo.run(args)
+
+    from rppg.capture import open_live, open_recording, paced
+    from rppg.cli.outputs import check_outputs
+    from rppg.cli.watch import watch_live
+
+    recording = _recording_named(args.source)
+    check_outputs(args, recording)
+    with (
+        paced(open_recording(recording, fps=args.fps))
+        if recording
+        else open_live(args.source, fps=args.fps)
+    ) as source:
+        return watch_live(source, args)
+
+
+def _recording_named(source: str) -> Path | None:
+    """A number is a camera even if a file has that name: `./0` means the file."""
+    is_stored = os.path.isfile(source) or os.path.isdir(source)
+    return Path(source) if is_stored and not source.isdecimal() else None

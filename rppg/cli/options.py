@@ -1,0 +1,84 @@
+"""Options that several commands share."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from rppg.subjects import SUBJECTS
+
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
+
+
+def add_camera_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("measurement")
+    group.add_argument(
+        "--subject",
+        choices=list(SUBJECTS),
+        default="adult",
+        help="sets the range of rates (default: adult)",
+    )
+    group.add_argument(
+        "--method",
+        choices=["auto", "classic"],
+        default="auto",
+        help="classic is the method of Lin and Lin (2017) as published (default: auto)",
+    )
+    group.add_argument(
+        "--no-motion-gate",
+        dest="motion_gate",
+        action="store_false",
+        help="do not hold the rate while the subject moves",
+    )
+    group.add_argument(
+        "--region", type=_region, metavar="X,Y,W,H", help="watch only this rectangle, in pixels"
+    )
+
+
+def add_fps_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fps", type=_positive, help="frames a second, for frames that carry no times"
+    )
+
+
+def add_window_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-window", dest="window", action="store_false", help="show only the status line"
+    )
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """What every measuring command takes, whatever its source."""
+    parser.add_argument(
+        "--duration", type=_positive, metavar="S", help="stop after this many seconds of input"
+    )
+    group = parser.add_argument_group("output")
+    for flag, text in (
+        ("--out", "a reading each second: .csv or .jsonl, optionally .gz"),
+        ("--beats", "every beat, in the same formats"),
+        ("--plot", "rate, quality and motion over time: .png, .svg or .pdf"),
+    ):
+        group.add_argument(flag, type=Path, metavar="FILE", help=text)
+    group.add_argument("--json", action="store_true", help="print the summary as JSON")
+
+
+def _positive(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return value
+
+
+def _region(text: str) -> tuple[int, int, int, int]:
+    try:
+        left, top, width, height = (int(part) for part in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not four whole numbers, such as 100,50,320,240"
+        ) from None
+    if min(left, top) < 0 or min(width, height) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} needs X and Y from 0, and W and H above 0")
+    return left, top, width, height

@@ -1,0 +1,73 @@
+"""What a measuring command prints at its end, and its exit code."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TypeVar
+
+from rppg.cli.loop import Outcome
+from rppg.cli.printing import EXIT_ERROR, print_result
+from rppg.readings import Motion, Reason, Status
+from rppg.record.summary import Summary
+from rppg.record.tables import FORMAT_VERSION
+from rppg.view.wording import clock
+
+_State = TypeVar("_State", Status, Motion)
+
+
+def conclude(outcome: Outcome, name: str, *, as_json: bool, live: bool) -> int:
+    """Print the summary. A signal is how a live run normally ends, but cuts a recording short."""
+    if outcome.summary.duration_s or not outcome.errors:
+        print_result(_as_json(outcome, name) if as_json else _as_text(outcome.summary, name))
+    if outcome.errors:
+        return EXIT_ERROR
+    return 128 + outcome.stop_signal if outcome.stop_signal and not live else 0
+
+
+def _as_json(outcome: Outcome, name: str) -> str:
+    summary = outcome.summary
+    return json.dumps(
+        {
+            "version": FORMAT_VERSION,
+            "source": name,
+            **asdict(summary),
+            "hint": _hint(summary),
+            "interrupted": outcome.stop_signal is not None,
+            "errors": outcome.errors,
+        }
+    )
+
+
+def _as_text(summary: Summary, name: str) -> str:
+    rows = {
+        "Source": name,
+        "Duration": clock(summary.duration_s),
+        "Pulse": _pulse(summary),
+        "Coverage": _coverage(summary),
+        "Status": _times(summary.status_s),
+        "Motion": _times(summary.motion_s),
+        "Gaps" if summary.coverage else "Why": _hint(summary),
+    }
+    return "\n".join(f"{label:<10}{text}" for label, text in rows.items() if text)
+
+
+def _pulse(summary: Summary) -> str:
+    if summary.median_bpm is None:
+        return "none found"
+    return f"{summary.median_bpm:.0f} bpm median, {summary.min_bpm:.0f} to {summary.max_bpm:.0f}"
+
+
+def _coverage(summary: Summary) -> str | None:
+    if summary.first_rate_s is None:
+        return None
+    return f"{summary.coverage:.0%} of the time, first rate at {clock(summary.first_rate_s)}"
+
+
+def _times(seconds: Mapping[_State, int]) -> str:
+    return ", ".join(f"{s.replace('_', ' ')} {clock(time)}" for s, time in seconds.items() if time)
+
+
+def _hint(summary: Summary) -> str | None:
+    if summary.coverage == 0 and summary.reason in (None, Reason.WARMING_UP):
+        return "It ended before a pulse could be confirmed: measure for longer"
+    return summary.reason.hint if summary.reason else None

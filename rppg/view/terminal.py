@@ -1,0 +1,119 @@
+"""The live status line and the progress line."""
+
+import os
+import select
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TextIO
+
+from rppg.errors import OutputError
+from rppg.readings import Motion, Reading, Update
+from rppg.view import ViewClosed
+from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
+
+# Often enough to look alive, seldom enough to cost nothing.
+_PROGRESS_INTERVAL_S = 0.1
+_BAR_CELLS = 24
+_DEFAULT_COLUMNS = 80
+
+
+class StatusLine:
+    """An outlet: one line rewritten in place on a terminal, a line each second elsewhere."""
+
+    def __init__(self, stream: TextIO, *, synthetic: bool = False) -> None:
+        self._stream = stream
+        self._prefix = "SYNTHETIC " if synthetic else ""
+
+    def send(self, update: Update) -> None:
+        try:
+            for reading in update.readings:
+                _show(self._stream, self._prefix + describe(reading))
+        except BrokenPipeError:
+            raise ViewClosed from None
+        except OSError as error:
+            raise OutputError(f"cannot print ({error.strerror}): send it elsewhere") from error
+
+    def close(self) -> None:
+        erase_line(self._stream)
+
+
+class ProgressLine:
+    """An outlet that shows on a terminal how far a recording has been read."""
+
+    def __init__(self, stream: TextIO, progress: Callable[[], float | None]) -> None:
+        self._stream = stream
+        self._progress = progress
+        self._due = 0.0
+
+    def send(self, update: Update) -> None:
+        if not update.readings or time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + _PROGRESS_INTERVAL_S
+        latest, share = update.readings[-1], self._progress()
+        bar = (
+            ""
+            if share is None
+            else f"[{'#' * round(share * _BAR_CELLS):-<{_BAR_CELLS}}] {share:4.0%}"
+        )
+        with suppress(OSError):  # progress is not worth a run
+            _show(self._stream, f"{bar}  {clock(latest.time_s)}  {_rate_and_status(latest)}")
+
+    def close(self) -> None:
+        erase_line(self._stream)
+
+
+def describe(reading: Reading) -> str:
+    """A reading in one line. The hint precedes the motion, to survive a narrow terminal."""
+    parts = [f"{clock(reading.time_s):>5}", _rate_and_status(reading)]
+    parts.append(reading.reason.hint if reading.reason else f"quality {reading.quality:.0%}")
+    if reading.motion and reading.motion is not Motion.ABSENT:
+        parts.append(f"({MOTION_WORDS[reading.motion].lower()})")
+    return "  ".join(parts)
+
+
+def erase_line(stream: TextIO) -> None:
+    """Clear a line that was being rewritten, so that other text can take its place."""
+    with suppress(OSError):
+        if stream.isatty():
+            stream.write(f"\r{' ' * _width(stream)}\r")
+            stream.flush()
+
+
+def printable(text: str, stream: TextIO) -> str:
+    """Escape what the stream's encoding cannot carry, such as an odd file name."""
+    encoding = stream.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _rate_and_status(reading: Reading) -> str:
+    rate = "--" if reading.bpm is None else f"{reading.bpm:.0f}"
+    return f"{rate:>3} bpm  {STATUS_WORDS[reading.status].lower():<9}"
+
+
+def _show(stream: TextIO, line: str) -> None:
+    if _would_block(stream):
+        return
+    if stream.isatty():
+        # Padding, not an escape code, clears the old text: it works on every console.
+        width = _width(stream)
+        stream.write(f"\r{line[:width]:<{width}}\r")
+    else:
+        stream.write(line + "\n")
+    stream.flush()
+
+
+def _width(stream: TextIO) -> int:
+    """Usable columns: writing in the last one would wrap the line."""
+    try:
+        return (os.get_terminal_size(stream.fileno()).columns or _DEFAULT_COLUMNS) - 1
+    except OSError:
+        return _DEFAULT_COLUMNS - 1
+
+
+def _would_block(stream: TextIO) -> bool:
+    """A paused terminal or a full pipe loses lines, rather than stalling the measurement."""
+    try:
+        return not select.select([], [stream], [], 0)[1]
+    except (OSError, ValueError):  # no descriptor, or Windows
+        return False
