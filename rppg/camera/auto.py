@@ -1,0 +1,74 @@
+"""The default method: every colour and every part of the face, through the rate core."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.camera.face import FaceAnalyser, channels_of
+from rppg.camera.method import DARKEST_LEVEL
+from rppg.camera.trace import TraceAnalyser
+from rppg.pulse.core import Estimate, RateCore
+from rppg.readings import Motion, Reason, Update
+from rppg.subjects import Subject
+
+if TYPE_CHECKING:
+    from rppg.skin.samples import Sighting
+
+SETTLING_S = 5
+"""After movement, the window needs this long to fill with still frames again."""
+
+
+class AutoMethod:
+    """Measures through mild movement if the evidence holds, and never through strong movement."""
+
+    def __init__(self, subject: Subject) -> None:
+        self._face = FaceAnalyser()
+        self._face_core = RateCore(subject.min_bpm, subject.max_bpm, self._face)
+        self._trace_core = RateCore(subject.min_bpm, subject.max_bpm, TraceAnalyser())
+        self._core = self._face_core
+        self._times_s: list[float] = []
+        self._rows: list[Floats | tuple[float, ...]] = []
+        self._track: int | None = None
+        self._moved_s = -np.inf
+
+    def add_sighting(self, time_s: float, sighting: "Sighting", *, keyframe: bool) -> None:
+        """Take the skin of one frame."""
+        if sighting.track != self._track:
+            self._track = sighting.track
+            self._times_s, self._rows = [], []
+            self._core.restart()
+        self._face.see(time_s, sighting, keyframe=keyframe)
+        self._times_s.append(time_s)
+        self._rows.append(channels_of(sighting, keyframe=keyframe))
+
+    def add_levels(self, time_s: float, levels: tuple[float, ...]) -> None:
+        """Take one row of a colour trace."""
+        self._core = self._trace_core
+        self._times_s.append(time_s)
+        self._rows.append(levels)
+
+    def process(self) -> Update:
+        """Give the beats and the wave in the samples added since the last call."""
+        if not self._rows:
+            return Update()
+        times_s, rows = np.array(self._times_s), np.array(self._rows)
+        self._times_s, self._rows = [], []
+        if self._core is self._face_core:
+            return self._core.push(times_s, self._face.waveforms(rows))
+        # Absorbance: it rises with each beat, and does not depend on the strength of the light.
+        return self._core.push(times_s, -np.log(np.maximum(rows, DARKEST_LEVEL)))
+
+    def estimate(self, time_s: float, motion: Motion | None) -> Estimate:
+        """Judge the rate at a whole second."""
+        estimate = self._core.estimate(time_s, disturbed=motion is Motion.STRONG)
+        if motion in (Motion.MILD, Motion.STRONG):
+            self._moved_s = time_s
+        if estimate.doubt not in (Reason.WEAK_PULSE, Reason.WARMING_UP):
+            return estimate
+        if time_s - self._moved_s <= SETTLING_S:
+            return replace(estimate, doubt=Reason.MOVING)
+        if estimate.doubt is Reason.WEAK_PULSE and self._face.flickers:
+            return replace(estimate, doubt=Reason.FLICKER)
+        return estimate

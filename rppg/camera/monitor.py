@@ -1,0 +1,140 @@
+"""The streaming monitor: push timestamped frames, get readings."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rppg.arrays import Image
+from rppg.camera.advice import advice_for
+from rppg.camera.auto import AutoMethod
+from rppg.camera.classic import ClassicMethod
+from rppg.camera.method import Method
+from rppg.errors import InputError
+from rppg.motion import MotionClassifier
+from rppg.pulse.core import Estimate
+from rppg.pulse.gate import Gate
+from rppg.pulse.schedule import Schedule
+from rppg.readings import Motion, Reading, Reason, Update
+from rppg.subjects import subject_named
+
+if TYPE_CHECKING:
+    from rppg.skin import SkinTracker
+    from rppg.skin.samples import Outline, SkinSample
+
+METHODS = ("auto", "classic")
+STALE_S = 1.0
+"""A frame older than this no longer says who is there or how they move."""
+
+
+class Monitor:
+    """Measures pulse and motion in one stream of frames, or in one colour trace.
+
+    Args:
+        subject: `adult`, `child` or `infant`, which sets the range of rates.
+        method: `auto`, or `classic` for the method of Lin et al. (2017).
+        region: the watched area as (x, y, width, height) in pixels; by default the whole frame.
+        motion_gate: False goes on measuring whatever the motion status.
+    """
+
+    def __init__(
+        self,
+        *,
+        subject: str = "adult",
+        method: str = "auto",
+        region: tuple[int, int, int, int] | None = None,
+        motion_gate: bool = True,
+    ) -> None:
+        profile = subject_named(subject)
+        if method not in METHODS:
+            raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
+        self._classic = method == "classic"
+        self._method: Method = ClassicMethod() if self._classic else AutoMethod(profile)
+        self._region = region
+        self._motion_gate = motion_gate
+        self._schedule = Schedule(self._method.process, self._reading)
+        self._gate = Gate()
+        self._classifier = MotionClassifier()
+        self._motion: Motion | None = None
+        self._skin: SkinTracker | None = None
+        self._sample: SkinSample | None = None
+        self._input_kind: str | None = None
+
+    def push(self, time_s: float, image: Image, *, keyframe: bool = False) -> Update:
+        """Take an 8-bit BGR or grey picture at its time in seconds, from any origin.
+
+        `keyframe` marks a picture at which a video codec started afresh, if that is known.
+        """
+        image = _as_bgr(image)
+        self._expect("pictures")
+        return self._schedule.step(time_s, lambda now_s: self._see(now_s, image, keyframe))
+
+    def push_levels(self, time_s: float, levels: Sequence[float]) -> Update:
+        """Take the mean (red, green, blue) of skin, or one infrared level. NaN marks a gap."""
+        if len(levels) not in (1, 3):
+            raise InputError(f"got {len(levels)} levels: give red, green and blue, or one infrared")
+        self._expect(f"{len(levels)} levels at a time")
+
+        def add(now_s: float) -> None:
+            if all(map(math.isfinite, levels)):
+                self._method.add_levels(now_s, tuple(levels))
+
+        return self._schedule.step(time_s, add)
+
+    def finish(self) -> Update:
+        """Give what is still pending at the end of the input."""
+        return self._method.process()
+
+    def outline(self) -> "Outline | None":
+        """Where the subject is in the last picture, for drawing."""
+        return self._skin.outline() if self._skin else None
+
+    def _expect(self, kind: str) -> None:
+        self._input_kind = self._input_kind or kind
+        if kind != self._input_kind:
+            raise InputError(f"this monitor takes {self._input_kind}: use a new one for {kind}")
+
+    def _see(self, time_s: float, image: Image, keyframe: bool) -> None:
+        if self._skin is None:
+            from rppg.capture.opencv import require_opencv
+
+            require_opencv()
+            from rppg.skin import SkinTracker
+
+            self._skin = SkinTracker(region=self._region, classic=self._classic)
+        self._sample = self._skin.push(time_s, image)
+        sighting = self._sample.sighting
+        if sighting is None:
+            self._motion = self._classifier.push(time_s, None, None).status
+            return
+        state = self._classifier.push(time_s, sighting.centroid_px, sighting.face_width_px)
+        self._motion = state.status
+        self._method.add_sighting(time_s, sighting, keyframe=keyframe)
+
+    def _reading(self, time_s: float) -> Reading:
+        sample, motion = self._sample, self._motion
+        estimate = self._method.estimate(time_s, motion if self._motion_gate else None)
+        if sample is None:
+            return self._gate.reading(time_s, estimate, None)
+        if time_s - sample.time_s > STALE_S:
+            return self._gate.reading(time_s, Estimate(doubt=Reason.NO_DATA), None)
+        if motion is Motion.ABSENT:
+            estimate = Estimate(doubt=Reason.NO_SUBJECT)
+        elif sample.sighting is None and estimate.doubt is Reason.NO_DATA:
+            estimate = replace(estimate, doubt=Reason.MOVING)  # lost for a moment, not yet absent
+        reading = self._gate.reading(time_s, estimate, motion)
+        return replace(reading, reason=advice_for(reading.reason, sample))
+
+
+def _as_bgr(image: Image) -> Image:
+    if not isinstance(image, np.ndarray) or image.dtype != np.uint8 or not image.size:
+        raise InputError("a picture must be a non-empty numpy array of uint8, as OpenCV gives")
+    if image.ndim == 2:
+        image = image[:, :, None]
+    if image.ndim != 3 or image.shape[2] not in (1, 3, 4):
+        raise InputError(f"a picture of shape {image.shape} is neither BGR nor grey: convert it")
+    if image.shape[2] == 1:
+        return np.repeat(image, 3, axis=2)
+    return np.ascontiguousarray(image[:, :, :3])

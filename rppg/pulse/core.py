@@ -1,0 +1,157 @@
+"""The rate core. It knows no camera and no wristband."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.pulse.beats import BeatFinder
+from rppg.pulse.evidence import LINE_SNR, Analyser, Evidence, SamePulse
+from rppg.pulse.resample import Resampler
+from rppg.pulse.spectrum import BPM, GRID_HZ, WINDOW, WINDOW_S, bin_of
+from rppg.pulse.tracker import AGREEMENT, RateTracker
+from rppg.readings import Beat, Reason, Update, WavePoint
+
+HISTORY = 3 * WINDOW
+FIRST_WINDOW_S = 3.5
+"""Two or three beats: the least that says anything about a rate."""
+WARM_UP_S = 12
+"""Until then, having no rate is no cause for advice."""
+LONGEST_GAP_S = 2.0
+"""A longer hole in the data starts the search afresh."""
+SHOW_ABOVE = 0.85
+KEEP_ABOVE = 0.6
+"""Confidence needed to show a rate, and to go on showing it."""
+UNSUPPORTED_S = 3
+"""The tracker's memory alone may carry a rate no longer than this."""
+RANGE_SLACK_BPM = 3
+"""A rate at the very end of the range wanders over it."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Estimate:
+    """The best guess at the rate. It is trusted exactly when there is no reason not to."""
+
+    bpm: float | None = None
+    quality: float = 0.0
+    doubt: Reason | None
+
+
+class RateCore:
+    """Push samples as they come, and ask for an estimate once a second."""
+
+    def __init__(self, min_bpm: float, max_bpm: float, analyser: Analyser | None = None) -> None:
+        self._range = (min_bpm, max_bpm)
+        self._analyser = analyser or SamePulse()
+        # Tracking beyond the range keeps a rate outside it from being shown as its nearest end.
+        self._tracker = RateTracker(min_bpm * (1 - 2 * AGREEMENT), max_bpm * (1 + AGREEMENT))
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the signal: what follows does not continue it."""
+        self._analyser.restart()
+        self._tracker.restart()
+        self._resampler = Resampler(GRID_HZ)
+        self._beats = BeatFinder(GRID_HZ, *self._range)
+        self._sample_times_s = np.empty(0)
+        self._last_row: Floats | None = None
+        self._steps: list[Floats] = []
+        self._mix: Floats | None = None
+        self._level = 0.0
+        self._trusted = False
+        self._recent_support: deque[float] = deque(maxlen=UNSUPPORTED_S)
+
+    def push(self, times_s: Floats, waveforms: Floats) -> Update:
+        """Take finite (samples, channels) values at increasing times, evenly spaced or not."""
+        if not len(times_s):
+            return Update()
+        beats: list[Beat] = []
+        wave: list[WavePoint] = []
+        holes = np.flatnonzero(np.diff(times_s) > LONGEST_GAP_S) + 1
+        for start, end in zip([0, *holes], [*holes, len(times_s)], strict=True):
+            if self._silent_for_s(times_s[start]) > LONGEST_GAP_S:
+                self.restart()
+            self._append(times_s[start:end], waveforms[start:end], beats, wave)
+        return Update(beats=tuple(beats), wave=tuple(wave))
+
+    def estimate(self, time_s: float, *, disturbed: bool = False) -> Estimate:
+        """Judge the window that ends now. While `disturbed`, nothing is trusted or learnt."""
+        if not len(self._sample_times_s) or self._silent_for_s(time_s) > LONGEST_GAP_S / 2:
+            return Estimate(doubt=Reason.NO_DATA)
+        if sum(map(len, self._steps)) < FIRST_WINDOW_S * GRID_HZ:
+            return Estimate(doubt=Reason.WARMING_UP)
+        self._steps = [np.concatenate(self._steps)[-HISTORY:]]
+        evidence = self._analyser.weigh(self._steps[0])
+        support = evidence.support()
+        first = self._mix is None  # all of the first window is news
+        track = self._tracker.update(support, 0 if disturbed else FIRST_WEIGHT if first else 1)
+        self._recent_support.append(float(support[_around(track.bpm)].max()))
+        self._mix = evidence.mix[bin_of(track.bpm)]
+
+        bpm = self._refined(track.bpm, evidence)
+        doubt = Reason.MOVING if disturbed else self._doubt(bpm, track.confidence, time_s)
+        self._trusted = doubt is None
+        self._beats.expect(track.bpm, track.confidence if self._trusted else None)
+        return Estimate(bpm=bpm, quality=track.confidence, doubt=doubt)
+
+    def _silent_for_s(self, time_s: float) -> float:
+        return float(time_s - self._sample_times_s[-1]) if len(self._sample_times_s) else 0.0
+
+    def _append(
+        self, times_s: Floats, values: Floats, beats: list[Beat], wave: list[WavePoint]
+    ) -> None:
+        known = np.concatenate([self._sample_times_s, times_s])
+        self._sample_times_s = known[known > known[-1] - WINDOW_S]
+        grid_s, rows = self._resampler.push(times_s, values)
+        if not len(rows):
+            return
+        steps = np.diff(rows, axis=0, prepend=rows[:1] if self._last_row is None else self._last_row)
+        self._last_row = rows[-1:]
+        self._steps.append(steps)
+        if self._mix is None:
+            return
+        # Mixing the steps, not the levels, lets the weights change without a jump in the wave.
+        levels = self._level + np.cumsum(steps @ self._mix)
+        self._level = float(levels[-1])
+        filtered, found = self._beats.push(grid_s, levels)
+        beats.extend(found)
+        wave.extend(map(WavePoint, grid_s.tolist(), filtered.tolist()))
+
+    def _refined(self, tracked_bpm: float, evidence: Evidence) -> float:
+        """The tracker lags; counted beats, or failing that a clear line, are more exact."""
+        counted = self._beats.counted_bpm()
+        if counted is not None and abs(counted / tracked_bpm - 1) < AGREEMENT:
+            return counted
+        near = _around(tracked_bpm)
+        top = near.start + int(np.argmax(evidence.power[near]))
+        left, middle, right = evidence.power[top - 1 : top + 2]
+        if not left < middle > right:
+            return tracked_bpm
+        line_bpm = BPM[top] + 0.5 * (left - right) / (left - 2 * middle + right)
+        snr = evidence.snr[top] * evidence.credit[top]
+        return float(tracked_bpm + (line_bpm - tracked_bpm) * snr / (snr + 4 * LINE_SNR))
+
+    def _doubt(self, bpm: float, confidence: float, time_s: float) -> Reason | None:
+        min_bpm, max_bpm = self._range
+        times_s = self._sample_times_s
+        samples_per_min = 60 * (len(times_s) - 1) / max(times_s[-1] - times_s[0], 1)
+        if samples_per_min - bpm < max_bpm:  # it could be the alias of a faster pulse
+            return Reason.LOW_SAMPLE_RATE
+        if (
+            confidence > (KEEP_ABOVE if self._trusted else SHOW_ABOVE)
+            and max(self._recent_support) > LINE_SNR
+            and min_bpm - RANGE_SLACK_BPM <= bpm <= max_bpm + RANGE_SLACK_BPM
+        ):
+            return None
+        young = len(self._steps[0]) < WARM_UP_S * GRID_HZ
+        return Reason.WARMING_UP if young else Reason.WEAK_PULSE
+
+
+FIRST_WEIGHT = 2.0
+
+
+def _around(bpm: float) -> slice:
+    reach = math.ceil(AGREEMENT * bpm)
+    return slice(bin_of(bpm - reach), bin_of(bpm + reach) + 1)

@@ -1,0 +1,38 @@
+"""Turns estimates into readings: shown, held, or withheld with a reason."""
+
+from rppg.pulse.core import Estimate
+from rppg.readings import Motion, Reading, Reason, Status
+
+HOLD_S = 10
+"""How long the last good rate stands while movement prevents a new one."""
+
+_STATUS_FOR = {Reason.WARMING_UP: Status.ACQUIRING, Reason.NO_SUBJECT: Status.ABSENT}
+
+
+class Gate:
+    """Only movement earns a hold. A pulse that fades in a still subject must not be covered up."""
+
+    def __init__(self) -> None:
+        self._good: tuple[float, float] | None = None
+
+    def reading(self, time_s: float, estimate: Estimate, motion: Motion | None) -> Reading:
+        """The reading for this second."""
+        bpm = None
+        if estimate.doubt is None and estimate.bpm is not None:
+            status, bpm = Status.MEASURING, estimate.bpm
+            self._good = (time_s, bpm)
+        elif estimate.doubt is Reason.MOVING and self._good and time_s - self._good[0] <= HOLD_S:
+            status, bpm = Status.HELD, self._good[1]
+        else:
+            status = _STATUS_FOR.get(estimate.doubt or Reason.WEAK_PULSE, Status.NO_SIGNAL)
+            if status is Status.ABSENT:  # whoever comes next may be someone else
+                self._good = None
+        return Reading(
+            time_s=time_s,
+            status=status,
+            bpm=bpm,
+            quality=estimate.quality,
+            estimate_bpm=estimate.bpm,
+            motion=motion,
+            reason=estimate.doubt,
+        )
