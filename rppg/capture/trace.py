@@ -1,25 +1,111 @@
 """Colour traces: the mean colour of the skin in each frame, as a table."""
 
-import csv
-import gzip
-from collections.abc import Generator
+import logging
+import math
+from collections.abc import Generator, Iterator
 from pathlib import Path
+
+import numpy as np
 
 from rppg.capture.frames import TracePoint
 from rppg.capture.source import Item, Source
+from rppg.errors import InputError
+from rppg.tables import Column, Table, TimeAxis
+
+log = logging.getLogger(__name__)
+
+FRAME_RATES_HZ = (2.0, 500.0)
+"""Wider than any camera used for this, yet narrow enough that only one unit of time fits."""
+TIME_NAMES = ("time", "t", "timestamp", "time_stamp", "datetime", "date_time", "elapsed")
+
+_GAP_S = 0.5
+"""Longer than any step between frames that can still carry a pulse."""
+_CHANNELS = ((("red", "r"), ("green", "g"), ("blue", "b")), (("nir", "ir", "infrared"),))
 
 
 class Trace(Source):
+    """Rows with an empty cell are left out, so they become gaps. Time counts from the first row."""
+
     def __init__(self, path: Path, fps: float | None) -> None:
         super().__init__(str(path))
-        self._file = gzip.open(path, "rt") if path.suffix == ".gz" else path.open()  # noqa: SIM115
+        self._table = Table(path)
+        self._fps = fps
+        self._progress = 0.0
+        try:
+            self._channels = self._find_channels()
+            self._time = self._find_time()
+        except InputError:
+            self.close()
+            raise
+
+    def _find_channels(self) -> list[Column]:
+        for channels in _CHANNELS:
+            found = [column for names in channels if (column := self._table.find(*names))]
+            if len(found) == len(channels):
+                return found
+        labels = ", ".join(column.label[:30] for column in self._table.columns[:8])
+        has = f"the columns {labels}" if self._table.has_header else "no header row"
+        raise InputError(
+            f"{self.name} has {has}; a colour trace needs the header "
+            "time_s,red,green,blue or time_s,nir"
+        )
+
+    def _find_time(self) -> TimeAxis | None:
+        column = self._table.find(*TIME_NAMES)
+        if column is None and self._fps is None:
+            raise InputError(f"{self.name} has no time_s column; add one, or give --fps")
+        if column and self._fps:
+            log.warning("%s has its own times, so --fps is ignored", self.name)
+        return TimeAxis(column, FRAME_RATES_HZ) if column else None
+
+    @property
+    def progress(self) -> float:
+        return self._progress
 
     def _read(self) -> Generator[Item, None, None]:
-        rows = csv.reader(self._file)
-        next(rows)
-        for row in rows:
-            if row and all(row):
-                yield TracePoint(float(row[0]), tuple(map(float, row[1:])))
+        last_s = delivered_s = -math.inf
+        empty = repeated = gaps = 0
+        for line, time_s, levels in self._rows():
+            if time_s < last_s:
+                raise InputError(
+                    f"{self.name}, line {line}: time goes back from {last_s:.3f} s to "
+                    f"{time_s:.3f} s; sort the rows by time, or split the file there"
+                )
+            last_s = max(last_s, time_s)  # keeps last_s when the time is missing
+            if math.isnan(time_s + sum(levels)):
+                empty += 1
+            elif time_s == delivered_s:
+                repeated += 1
+            else:
+                gaps += _GAP_S < time_s - delivered_s < math.inf
+                delivered_s = time_s
+                yield TracePoint(time_s, tuple(levels))
+        if delivered_s < 0:
+            raise InputError(f"{self.name} has no complete row; fill in the time and every colour")
+        self._progress = 1.0
+        self._summarise(empty, repeated, gaps)
+
+    def _rows(self) -> Iterator[tuple[int, float, list[float]]]:
+        count = 0
+        for block in self._table.blocks(self._channels, self._time):
+            size = len(block.lines)
+            times_s = block.times_s
+            if times_s is None:
+                times_s = np.arange(count, count + size) / np.float64(self._fps)
+            count += size
+            shares = np.linspace(self._progress, self._table.progress, size + 1)[1:]
+            for row, share in enumerate(shares.tolist()):
+                self._progress = share
+                yield int(block.lines[row]), float(times_s[row]), block.values[row].tolist()
+
+    def _summarise(self, empty: int, repeated: int, gaps: int) -> None:
+        counts = {
+            "rows skipped for an empty cell": empty,
+            "rows skipped for a repeated time": repeated,
+            f"gaps over {_GAP_S} s": gaps,
+        }
+        if found := [f"{what}: {count}" for what, count in counts.items() if count]:
+            log.warning("%s: %s", self.name, "; ".join(found))
 
     def _release(self) -> None:
-        self._file.close()
+        self._table.close()

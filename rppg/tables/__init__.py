@@ -1,0 +1,7 @@
+"""The one streaming reader for tables as people really save them."""
+
+from rppg.tables.columns import Column
+from rppg.tables.table import Block, Table
+from rppg.tables.times import TimeAxis, infer_time_unit
+
+__all__ = ["Block", "Column", "Table", "TimeAxis", "infer_time_unit"]

@@ -1,0 +1,54 @@
+"""Column labels: what they name, and in which unit."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+
+_SPELLINGS = {
+    "s": "sec secs second seconds",
+    "ms": "msec millis millisecond milliseconds",
+    "us": "usec \u03bcs micros microsecond microseconds",
+    "ns": "nsec nanos nanosecond nanoseconds",
+    "min": "mins minute minutes",
+    "h": "hours",
+}
+_TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+_OTHER_UNITS = {"bpm", "hz", "v", "mv", "mg", "m/s^2", "%", "-", "au", "a.u.", "counts", "no_units"}
+_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]", re.DOTALL)
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """`Sensor Time [ms]` and `sensorTime_ms` both have the name `sensor_time` and the unit `ms`."""
+
+    index: int
+    label: str
+    """As written; `column 2` in a table with no header."""
+    name: str
+    unit: str | None
+    """In lower case. Units of time are spelled as in `SECONDS_PER_UNIT`."""
+
+
+def column(index: int, label: str, unit: str = "") -> Column:
+    """`unit` is the cell under the label, where the table has a row of units."""
+    label = " ".join(label.split()) or f"column {index + 1}"
+    name = unicodedata.normalize("NFKC", label)
+    if (bracketed := _BRACKETED.fullmatch(name)) and bracketed[1]:
+        name, unit = bracketed[1], bracketed[2]
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
+    if len(words) > 1 and words[-1] in _TIME_UNITS and words[-1] not in ("min", "h"):
+        suffix = words.pop()  # but hr_min is a minimum
+        unit = unit if _unit(unit) in SECONDS_PER_UNIT else suffix
+    return Column(index, label, "_".join(words), _unit(unit))
+
+
+def is_unit(cell: str) -> bool:
+    unit = _unit(cell)
+    return unit in SECONDS_PER_UNIT or unit in _OTHER_UNITS or cell.startswith(("(", "["))
+
+
+def _unit(text: str) -> str | None:
+    unit = unicodedata.normalize("NFKC", text).strip("()[] ").lower()
+    return _TIME_UNITS.get(unit, unit) or None
