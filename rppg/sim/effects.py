@@ -1,0 +1,110 @@
+"""The settings of a simulation, in groups. Standard library only."""
+
+import math
+from dataclasses import dataclass
+
+from rppg.errors import InputError
+
+Rgb = tuple[float, float, float]
+
+MONK_TONES_RGB: tuple[Rgb, ...] = (
+    (246, 237, 228),
+    (243, 231, 219),
+    (247, 234, 208),
+    (234, 218, 186),
+    (215, 189, 150),
+    (160, 126, 86),
+    (130, 92, 67),
+    (96, 65, 52),
+    (58, 49, 42),
+    (41, 36, 32),
+)
+"""The Monk Skin Tone Scale (Ellis Monk and Google, CC BY 4.0), tones 1 to 10."""
+
+BLOOD_RGB: Rgb = (0.33, 0.77, 0.53)
+"""How strongly each channel pulses, relative to its level."""
+
+# From an optical model, not from measurement. Melanin hides the pulse in green, hardly at 850 nm.
+_STRENGTH_BY_TONE = (30e-4, 29e-4, 27e-4, 25e-4, 20e-4, 15e-4, 11e-4, 7e-4, 4.5e-4, 3e-4)
+_INFRARED_STRENGTH = 5e-4
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Looks:
+    """The drawn person and their room."""
+
+    tone: int = 4
+    """On the Monk scale: 1 is the lightest, 10 the darkest."""
+    glasses: bool = False
+    beard: bool = False
+    wall_rgb: Rgb = (150, 172, 186)
+
+    def __post_init__(self) -> None:
+        if self.tone not in range(1, len(MONK_TONES_RGB) + 1):
+            raise InputError(f"there is no Monk tone {self.tone}: choose 1 to 10")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Camera:
+    """How the scene is filmed."""
+
+    size: tuple[int, int] = (640, 480)
+    """Width and height of a drawn scene, before rotation. The face is a third of the short side."""
+    fps: float = 30.0
+    noise: float = 2.0
+    """Standard deviation of the sensor noise, in levels."""
+    exposure: float = 1.0
+    """Multiplies every level."""
+    rotation_deg: float = 0.0
+    """Anticlockwise."""
+    infrared: bool = False
+    """A grey picture from a sensor with one channel."""
+
+    def __post_init__(self) -> None:
+        if not (min(self.size) >= 32 and self.fps > 0 and self.noise >= 0 and self.exposure >= 0):
+            raise InputError(
+                "impossible camera: give sides of 32 px or more, fps above 0, "
+                "and noise and exposure of 0 or more"
+            )
+
+
+@dataclass(frozen=True, slots=True)
+class Rhythm:
+    """Something that goes to and fro at a dead-steady rate."""
+
+    per_min: float
+
+    def swing(self, time_s: float) -> float:
+        """From -0.5 to 0.5."""
+        return 0.5 * math.sin(math.tau * self.per_min / 60 * time_s)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Flicker(Rhythm):
+    """A lamp that flickers over the whole scene, at the rate the camera sees after aliasing."""
+
+    depth: float = 0.01
+    """Trough to peak, as a share of the level."""
+    rgb: Rgb = (1.0, 1.0, 1.0)
+    """Multiplies the depth in each channel."""
+    skin_gain: float = 1.0
+    """Multiplies the depth on the skin: above 1 for a screen or lamp that is near the face."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sway(Rhythm):
+    """The whole picture rocks, as on a loose mount."""
+
+    travel_px: float = 1.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Breathing(Rhythm):
+    """The chest rises and falls."""
+
+    travel_px: float = 1.5
+
+
+def natural_strength(tone: int, *, infrared: bool = False) -> float:
+    """The pulse from trough to peak, as a share of the green or the infrared level."""
+    return _INFRARED_STRENGTH if infrared else _STRENGTH_BY_TONE[tone - 1]

@@ -1,0 +1,122 @@
+"""Brings a still scene to life: blood, breath, movement, light, then the sensor."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from cv2.typing import MatLike
+
+from rppg.arrays import Floats, Image
+from rppg.sim.effects import Camera
+from rppg.sim.scene import Scene, bounds
+from rppg.sim.script import Action, Pose
+
+_GREY_BGR = np.array([0.114, 0.587, 0.299])
+_TRAVEL_FACES = 0.2  # no script takes the figure further than this
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Moment:
+    """How one frame differs from the still scene. Changes are (blue, green, red) shares."""
+
+    pose: Pose
+    skin_change: Floats
+    light_change: Floats
+    chest_rise_px: float
+    sway_px: float
+
+
+class Sensor:
+    """Adds noise and rounds to 8 bits."""
+
+    def __init__(self, shape: tuple[int, ...], noise: float, seed: int) -> None:
+        self._random = np.random.default_rng(seed)
+        self._size = int(np.prod(shape))
+        self._bank = noise * self._random.standard_normal(2 * self._size, dtype=np.float32)
+
+    def expose(self, light: MatLike) -> Image:
+        """One frame. Fresh noise would cost more than all the rest, so it is cut from a bank."""
+        # The cut starts anywhere: a cycle of cuts would put false lines in the spectrum.
+        start = self._random.integers(self._size)
+        noise = self._bank[start : start + self._size].reshape(light.shape)
+        return np.asarray(cv2.add(light, noise, dtype=cv2.CV_8U), dtype=np.uint8)
+
+
+class Renderer:
+    """Works in floating point, since a pulse is smaller than one level. Redraws only what moves."""
+
+    def __init__(self, scene: Scene, camera: Camera, seed: int) -> None:
+        self._scene = scene
+        self._camera = camera
+        self._still = self._as_seen(scene.picture)
+        self._hidden = {
+            Action.AWAY: self._as_seen(scene.room),
+            Action.COVERED: self._as_seen(scene.blanketed()),
+        }
+        self._live = self._still.copy()
+        self._moved = self._hidden[Action.AWAY].copy()
+        self._skin_box, self._chest_box = bounds(scene.skin), bounds(scene.chest)
+        self._figure_box = bounds(scene.figure, round(_TRAVEL_FACES * scene.face_width_px))
+        self._off_figure = (scene.figure[self._figure_box] < 0.01).astype(np.uint8)
+        skin = scene.skin[self._skin_box]
+        self._skin_light = self._still[self._skin_box] * (
+            skin if camera.infrared else skin[..., None]
+        )
+        down, across = np.mgrid[self._chest_box].astype(np.float32)
+        self._chest_grid = np.dstack([across, down])
+        self._chest_pull = -scene.chest[self._chest_box][..., None] * np.array(scene.up, "f4")
+        self._sensor = Sensor(self._still.shape, camera.noise, seed)
+
+    def render(self, moment: Moment) -> Image:
+        """A new BGR picture."""
+        light = self._hidden.get(moment.pose.action)
+        if light is None:
+            light = self._move(self._animate(moment), moment.pose)
+        if moment.sway_px:
+            light = _shifted(light, 0.8 * moment.sway_px, 0.6 * moment.sway_px)
+        if moment.light_change.any():
+            light = self._tinted(light, 1 + moment.light_change)
+        image = self._sensor.expose(light)
+        if self._camera.infrared:
+            return np.asarray(cv2.cvtColor(image, cv2.COLOR_GRAY2BGR), dtype=np.uint8)
+        return image
+
+    def _as_seen(self, picture: MatLike) -> MatLike:
+        seen = cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY) if self._camera.infrared else picture
+        return seen * np.float32(self._camera.exposure)
+
+    def _tinted(self, light: MatLike, gains_bgr: Floats) -> MatLike:
+        if self._camera.infrared:
+            return light * np.float32(gains_bgr @ _GREY_BGR)
+        return cv2.transform(light, np.diag(gains_bgr))
+
+    def _animate(self, moment: Moment) -> MatLike:
+        self._live[self._skin_box] = self._still[self._skin_box]
+        if moment.chest_rise_px:
+            source = cv2.scaleAdd(self._chest_pull, moment.chest_rise_px, self._chest_grid)
+            self._live[self._chest_box] = cv2.remap(
+                self._still, source, np.empty(0), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+            )
+        else:
+            self._live[self._chest_box] = self._still[self._chest_box]
+        self._live[self._skin_box] += self._tinted(self._skin_light, moment.skin_change)
+        return self._live
+
+    def _move(self, light: MatLike, pose: Pose) -> MatLike:
+        right_px, down_px = (self._scene.face_width_px * part for part in pose.offset_faces)
+        if not (right_px or down_px):
+            return light
+        box = self._figure_box
+        moved = _shifted(light[box], right_px, down_px, into=self._moved[box])
+        if self._off_figure.any():
+            uncovered = _shifted(self._off_figure, round(right_px), round(down_px))
+            cv2.copyTo(self._hidden[Action.AWAY][box], uncovered, moved)
+        return self._moved
+
+
+def _shifted(
+    layer: MatLike, right_px: float, down_px: float, into: MatLike | None = None
+) -> MatLike:
+    shift = np.array([[1.0, 0.0, right_px], [0.0, 1.0, down_px]])
+    size = (layer.shape[1], layer.shape[0])
+    return cv2.warpAffine(layer, shift, size, into, borderMode=cv2.BORDER_REPLICATE)
