@@ -1,7 +1,19 @@
 """Frames with their true times, from cameras, streams, videos, folders and colour traces."""
 
 from rppg.capture.frames import Frame, TracePoint
+from rppg.capture.live import CameraInfo, list_cameras, open_live
+from rppg.capture.realtime import paced
 from rppg.capture.recording import open_recording
 from rppg.capture.source import Source, from_frames
 
-__all__ = ["Frame", "Source", "TracePoint", "from_frames", "open_recording"]
+__all__ = [
+    "CameraInfo",
+    "Frame",
+    "Source",
+    "TracePoint",
+    "from_frames",
+    "list_cameras",
+    "open_live",
+    "open_recording",
+    "paced",
+]

@@ -1,9 +1,8 @@
 """What files and streams both need from OpenCV's FFmpeg back end."""
 
-from typing import Protocol
-
 import cv2
 
+from rppg.capture.backend import Capture
 from rppg.errors import InputError
 
 MAX_PIXELS = 8192 * 8192
@@ -12,17 +11,13 @@ MAX_PIXELS = 8192 * 8192
 _INTRA, _PREDICTED = ord("I"), (ord("P"), ord("B"))
 
 
-class HasProperties(Protocol):
-    def get(self, prop: int, /) -> float: ...
-
-
 class Keyframes:
     """Marks intra-coded frames that interrupt predicted ones. MJPEG therefore has none."""
 
     def __init__(self) -> None:
         self._after_predicted = False
 
-    def is_keyframe(self, capture: HasProperties) -> bool:
+    def is_keyframe(self, capture: Capture) -> bool:
         """Call once for each frame read."""
         kind = capture.get(cv2.CAP_PROP_FRAME_TYPE)
         keyframe = kind == _INTRA and self._after_predicted
@@ -30,7 +25,7 @@ class Keyframes:
         return keyframe
 
 
-def picture_size(capture: HasProperties) -> tuple[int, int]:
+def picture_size(capture: Capture) -> tuple[int, int]:
     """Width and height in pixels."""
     return int(capture.get(cv2.CAP_PROP_FRAME_WIDTH)), int(capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
 

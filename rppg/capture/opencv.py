@@ -7,6 +7,9 @@ from types import ModuleType
 
 from rppg.errors import SetupError
 
+TIMEOUT_S = 4
+"""For a picture from a live source. Only a device that has stopped takes longer."""
+
 _FFMPEG_QUIET = "-8"
 
 
@@ -14,6 +17,7 @@ def require_opencv() -> ModuleType:
     """Import cv2. Call this before importing any module that imports it."""
     # FFmpeg and OpenCV print whole URLs, passwords included, straight to standard error.
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _FFMPEG_QUIET)
+    os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", str(TIMEOUT_S))
     try:
         cv2 = importlib.import_module("cv2")
     except ImportError as error:

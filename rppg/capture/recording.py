@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rppg.capture.opencv import require_opencv
 from rppg.capture.source import Source
+from rppg.capture.urls import redact, scheme
 from rppg.errors import InputError
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt"}
@@ -21,14 +22,17 @@ def open_recording(path: str | os.PathLike[str], *, fps: float | None = None) ->
     `fps` gives times to input that has none of its own.
     """
     check_fps(fps)
+    safe_name = redact(os.fspath(path))
+    if scheme(safe_name):
+        raise InputError(f"{safe_name} is a stream, not a recording; watch it with `rppg monitor`")
     path = Path(path)
     try:
         return _open(path, fps)
-    except FileNotFoundError as error:
-        raise InputError(f"{path} does not exist; check the path") from error
+    except FileNotFoundError:
+        raise InputError(f"{safe_name} does not exist; check the path") from None
     except OSError as error:
         raise InputError(
-            f"{error.filename or path} cannot be read ({error.strerror}); "
+            f"{redact(str(error.filename or path))} cannot be read ({error.strerror}); "
             "check the path and its permissions"
         ) from error
 

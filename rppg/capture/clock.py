@@ -1,0 +1,86 @@
+"""The time of a live frame: the device's own where it is sane, else that of its arrival.
+
+Device stamps are free of delivery jitter, but some are missing, jump, or are merely counted at a
+nominal frame rate, which would scale the pulse.
+"""
+
+import logging
+import math
+from dataclasses import dataclass
+
+log = logging.getLogger(__name__)
+
+_MAX_JUMP_S = 1.0
+"""A stamp that advances this much more than the computer's clock has been reset."""
+_WINDOW_S = 2.0
+"""Long enough for some frame in it to arrive without being held up."""
+_MAX_DRIFT = 0.02
+"""Crystals agree to 0.01 %; 25 frames a second stamped as 24 is 4 %."""
+_BUSY_SHARE = 0.7
+"""A reader this busy is working through a backlog, so arrival says nothing about capture."""
+_MIN_STEP_S = 1e-4
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """The clocks when a frame arrived. Each has its own origin."""
+
+    arrival_s: float
+    device_s: float | None
+    cpu_s: float = 0.0
+    """Processor time that the reading thread has used."""
+
+
+class FrameClock:
+    """Strictly rising times from 0. It carries on across a gap or a new connection."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._last: Tick | None = None
+        self._time_s = 0.0
+        self._trusted = True
+        self._announced = False
+        self._window: Tick | None = None
+        self._lag_s = 0.0
+        self._least_lag_s = math.inf
+        self._earlier_least_lag_s: float | None = None
+        self._earlier_drift = 0.0
+
+    def time_s(self, tick: Tick) -> float:
+        last, self._last = self._last, tick
+        if last is None:
+            return 0.0
+        step_s = tick.arrival_s - last.arrival_s
+        if tick.device_s is not None and last.device_s is not None:
+            device_step_s = tick.device_s - last.device_s
+            if 0 < device_step_s < step_s + _MAX_JUMP_S:
+                self._lag_s += step_s - device_step_s
+                self._watch_drift(tick)
+                if self._trusted:
+                    step_s = device_step_s
+        self._time_s += max(step_s, _MIN_STEP_S)
+        return self._time_s
+
+    def _watch_drift(self, tick: Tick) -> None:
+        """Delivery can only add lag, so the least lag of each window shows the clocks' drift."""
+        self._window = self._window or tick
+        self._least_lag_s = min(self._least_lag_s, self._lag_s)
+        length_s = tick.arrival_s - self._window.arrival_s
+        if length_s < _WINDOW_S:
+            return
+        drift = 0.0
+        busy = tick.cpu_s - self._window.cpu_s > _BUSY_SHARE * length_s
+        if self._earlier_least_lag_s is not None and not busy:
+            drift = (self._least_lag_s - self._earlier_least_lag_s) / length_s
+        drifts = (drift, self._earlier_drift)
+        if min(drifts) > _MAX_DRIFT or max(drifts) < -_MAX_DRIFT:
+            self._distrust()
+        elif max(map(abs, drifts)) < _MAX_DRIFT / 2:
+            self._trusted = True
+        self._earlier_drift, self._earlier_least_lag_s = drift, self._least_lag_s
+        self._window, self._least_lag_s = tick, math.inf
+
+    def _distrust(self) -> None:
+        if not self._announced:
+            log.warning("%s: its clock runs at the wrong speed; timing frames here", self._name)
+        self._trusted, self._announced = False, True

@@ -1,0 +1,87 @@
+"""The frames of a camera or a stream."""
+
+import time
+from collections.abc import Callable, Generator, Iterator
+
+import cv2
+
+from rppg.arrays import Image
+from rppg.capture.clock import FrameClock, Tick
+from rppg.capture.decoder import Keyframes
+from rppg.capture.devices import Connection
+from rppg.capture.exposure import ExposureLock
+from rppg.capture.frames import Frame
+from rppg.capture.source import Item, Source
+from rppg.errors import DeviceError
+
+_WARM_UP_S = 0.3
+"""Frames buffered while connecting come in one burst, with no useful time of arrival."""
+_RETRY_S, _RETRY_PAUSE_S = 1.0, 0.02
+"""A damaged frame fails a read just as a lost device does."""
+
+
+class Feed(Source):
+    """Blocks until each frame arrives, so it belongs on the thread of a `RealTime`.
+
+    The clock outlives a connection: calling `_release` and `_connect` again resumes the times.
+    """
+
+    def __init__(self, name: str, connect: Callable[[], Connection]) -> None:
+        super().__init__(name)
+        self._connector = connect
+        self._clock = FrameClock(name)
+        self._connect()
+
+    @property
+    def is_file(self) -> bool:
+        return self._connection.is_file
+
+    def _connect(self) -> None:
+        self._connection = connection = self._connector()
+        self._lock = (
+            ExposureLock(connection.capture, self.name) if connection.has_controls else None
+        )
+
+    def _read(self) -> Generator[Item, None, None]:
+        yield from self.frames()
+
+    def frames(self) -> Iterator[Frame]:
+        """Those of the present connection. Raises DeviceError when it is lost."""
+        capture = self._connection.capture
+        keyframes = Keyframes()
+        warm_s = time.perf_counter() + (0.0 if self.is_file else _WARM_UP_S)
+        while (image := self._next_image()) is not None:
+            arrival_s = time.perf_counter()
+            keyframe = not self._connection.has_controls and keyframes.is_keyframe(capture)
+            if arrival_s < warm_s:
+                continue
+            stamp_s = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+            tick = Tick(
+                stamp_s if self.is_file else arrival_s,
+                stamp_s if self._connection.has_clock else None,
+                time.thread_time(),
+            )
+            frame = Frame(self._clock.time_s(tick), image, keyframe)
+            if self._lock:
+                self._lock.update(frame)
+            yield frame
+        if not self.is_file:
+            raise DeviceError(f"{self.name} sends no more pictures; check its power and connection")
+
+    def _next_image(self) -> Image | None:
+        give_up_s = time.perf_counter() + _RETRY_S
+        while time.perf_counter() < give_up_s:
+            try:
+                ok, image = self._connection.capture.read()
+            except cv2.error:  # a webcam's damaged JPEG
+                ok = False
+            if ok:
+                picture: Image = image
+                return picture
+            time.sleep(_RETRY_PAUSE_S)
+        return None
+
+    def _release(self) -> None:
+        if self._lock:
+            self._lock.restore()
+        self._connection.capture.release()

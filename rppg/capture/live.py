@@ -1,0 +1,125 @@
+"""Opening live sources, and finding cameras."""
+
+import logging
+import sys
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from rppg.capture import v4l2
+from rppg.capture.opencv import TIMEOUT_S, require_opencv
+from rppg.capture.realtime import RealTime, paced
+from rppg.capture.recording import check_fps, open_recording
+from rppg.capture.source import Source
+from rppg.capture.urls import redact, scheme
+from rppg.errors import DeviceError, InputError
+
+log = logging.getLogger(__name__)
+
+_SCHEMES = ("rtsp", "rtsps", "http", "https")
+_STALL_S = TIMEOUT_S + 2.0
+"""For back ends that have no time-out of their own."""
+_INDICES_TRIED = 8
+"""Outside Linux, OpenCV cannot list cameras; they can only be tried."""
+_MAX_INDEX = 999
+
+
+@dataclass(frozen=True, slots=True)
+class CameraInfo:
+    """An attached camera."""
+
+    index: int
+    path: str | None
+    name: str
+    size: tuple[int, int] | None
+    """Width and height of the pictures that it would give the monitor."""
+    problem: str | None
+    """Why it cannot be used, with the remedy."""
+
+    @property
+    def usable(self) -> bool:
+        return self.problem is None
+
+
+def open_live(spec: str, *, fps: float | None = None) -> Source:
+    """Open a camera index, a device path or a URL, or replay a recording in real time.
+
+    `fps` is the rate to ask of a camera, or that of a recording with no times of its own.
+    """
+    check_fps(fps)
+    if scheme(spec):
+        return _open_stream(spec, fps)
+    if spec.isdecimal():
+        if len(spec) > len(str(_MAX_INDEX)):
+            raise InputError(f"{spec} is not a camera's index; write a recording as ./{spec}")
+        return _open_camera(*_camera_at(int(spec)), fps)
+    if _is_device(spec):
+        return _open_camera(spec, spec, fps)
+    return paced(open_recording(spec, fps=fps))
+
+
+def list_cameras() -> list[CameraInfo]:
+    """Every attached camera. Each is opened for a moment, to see whether it gives a picture."""
+    require_opencv()
+    if sys.platform != "linux":
+        tried = (_try_camera(index, None) for index in range(_INDICES_TRIED))
+        return [camera for camera in tried if camera.usable]
+    found = ((index, v4l2.inspect(f"/dev/video{index}")) for index in v4l2.device_indices())
+    return [_try_camera(i, seen.name) for i, seen in found if seen.problem != v4l2.NOT_A_CAMERA]
+
+
+def _is_device(spec: str) -> bool:
+    try:
+        return spec.startswith(("/dev/video", "/dev/v4l/")) or Path(spec).is_char_device()
+    except OSError:
+        return False  # opening it as a recording says what is wrong
+
+
+def _camera_at(index: int) -> tuple[int | str, str]:
+    """The device, and its name in messages."""
+    if sys.platform == "linux":
+        return f"/dev/video{index}", f"camera {index} (/dev/video{index})"
+    return index, f"camera {index}"
+
+
+def _open_camera(device: int | str, name: str, fps: float | None) -> Source:
+    require_opencv()
+    from rppg.capture.devices import connect_camera
+    from rppg.capture.feed import Feed
+
+    feed = Feed(name, partial(connect_camera, device, name, fps))
+    return RealTime(feed, replay=False, stall_s=_STALL_S)
+
+
+def _open_stream(url: str, fps: float | None) -> Source:
+    name = redact(url)
+    if scheme(url) not in _SCHEMES:
+        raise InputError(f"{name} is not a supported address; use rtsp://, http:// or https://")
+    if fps is not None:
+        log.warning("%s sets its own frame rate, so --fps is ignored", name)
+    require_opencv()
+    from rppg.capture.devices import connect_stream
+    from rppg.capture.feed import Feed
+
+    feed = Feed(name, partial(connect_stream, url))
+    return paced(feed) if feed.is_file else RealTime(feed, replay=False, stall_s=_STALL_S)
+
+
+def _try_camera(index: int, model: str | None) -> CameraInfo:
+    device, name = _camera_at(index)
+    size, problem = None, None
+    try:
+        size = _picture_size(device, name)
+    except DeviceError as error:
+        problem = str(error)
+    path = device if isinstance(device, str) else None
+    return CameraInfo(index, path, model or f"camera {index}", size, problem)
+
+
+def _picture_size(device: int | str, name: str) -> tuple[int, int]:
+    from rppg.capture.devices import connect_camera
+    from rppg.capture.feed import Feed
+
+    with Feed(name, partial(connect_camera, device, name)) as feed:
+        height, width = next(feed.frames()).image.shape[:2]
+    return width, height

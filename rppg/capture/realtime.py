@@ -1,0 +1,123 @@
+"""Sources that run in real time, whether or not their consumer keeps up."""
+
+import atexit
+import threading
+import time
+from collections import deque
+from collections.abc import Generator
+from dataclasses import replace
+
+from rppg.capture.frames import Frame
+from rppg.capture.source import Item, Source
+from rppg.errors import DeviceError
+
+MAX_AGE_S = 0.3
+"""Older frames are dropped, which leaves 0.2 s for processing within a delay of 0.5 s."""
+
+_MAX_WAITING = 64
+"""Bounds memory in a burst, and still holds `MAX_AGE_S` at 200 frames a second."""
+_POLL_S = 0.1
+"""Windows cannot interrupt a wait with Ctrl-C, so waits are short."""
+_CLOSE_WAIT_S = 6.0
+"""Longer than a device's own read time-out, so that its settings are restored before exit."""
+
+
+def paced(source: Source) -> Source:
+    """Replay a source in real time, as a camera would deliver it. Closes it when closed."""
+    return RealTime(source, replay=True)
+
+
+class RealTime(Source):
+    """Reads another source on a thread, which from then on is the only one to touch it."""
+
+    def __init__(self, source: Source, *, replay: bool, stall_s: float | None = None) -> None:
+        """A replay starts with the first request; a device is read, and so drained, at once."""
+        super().__init__(source.name)
+        self._source = source
+        self._replay = replay
+        self._stall_s = stall_s
+        self._waiting: deque[tuple[float, Item]] = deque()
+        self._changed = threading.Condition()
+        self._stop = threading.Event()
+        self._dropped_keyframe = False
+        self._ended = False
+        self._error: BaseException | None = None
+        self._thread = threading.Thread(target=self._run, name="rppg-capture", daemon=True)
+        if not replay:
+            self._start()
+
+    @property
+    def progress(self) -> float | None:
+        return self._source.progress
+
+    def _start(self) -> None:
+        atexit.register(self.close)  # a thread left inside OpenCV aborts the interpreter's exit
+        self._thread.start()
+
+    def _run(self) -> None:
+        try:
+            with self._source:
+                self._pump()
+        except BaseException as error:  # raised again in the consumer's thread
+            self._error = error
+        with self._changed:
+            self._ended = True
+            self._changed.notify()
+
+    def _pump(self) -> None:
+        start_s = None
+        for item in self._source:
+            if start_s is None:
+                start_s = time.monotonic() - item.time_s
+            early_s = start_s + item.time_s - time.monotonic() if self._replay else 0.0
+            if self._stop.wait(min(max(early_s, 0.0), threading.TIMEOUT_MAX)):
+                return
+            with self._changed:
+                self._waiting.append((time.monotonic(), item))
+                self._drop_stale()
+                self._changed.notify()
+
+    def _drop_stale(self) -> None:
+        oldest_s = time.monotonic() - MAX_AGE_S
+        waiting = self._waiting
+        while len(waiting) > _MAX_WAITING or (len(waiting) > 1 and waiting[0][0] < oldest_s):
+            _, item = waiting.popleft()
+            self._dropped_keyframe |= isinstance(item, Frame) and item.keyframe
+
+    def _read(self) -> Generator[Item, None, None]:
+        if self._replay:
+            self._start()
+        origin_s = None
+        while (item := self._take()) is not None:
+            if origin_s is None:
+                origin_s = item.time_s
+            yield replace(item, time_s=item.time_s - origin_s)
+        if self._error and not self._stop.is_set():
+            raise self._error
+
+    def _take(self) -> Item | None:
+        asked_s = time.monotonic()
+        with self._changed:
+            while not self._waiting:
+                if self._ended or self._stop.is_set():
+                    return None
+                if self._stall_s and time.monotonic() - asked_s > self._stall_s:
+                    raise DeviceError(
+                        f"{self.name} has sent no picture for {self._stall_s:g} s; "
+                        "check its power and connection"
+                    )
+                self._changed.wait(_POLL_S)
+            self._drop_stale()
+            _, item = self._waiting.popleft()
+            if self._dropped_keyframe and isinstance(item, Frame):
+                item = replace(item, keyframe=True)  # its jump in colour shows in this frame
+            self._dropped_keyframe = False
+            return item
+
+    def _release(self) -> None:
+        atexit.unregister(self.close)
+        self._stop.set()
+        if self._thread.ident is None:
+            self._source.close()
+        else:
+            self._thread.join(_CLOSE_WAIT_S)
