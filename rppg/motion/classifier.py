@@ -13,6 +13,10 @@ PAPER_FACE_PX = 160.0
 # Displacement passes through zero whenever a sway turns. A dip shorter than this is taken for a
 # turning point, not for a change of movement.
 TURN_S = 1.0
+# Shares of the transition time spent above a limit: most of it to enter a status, so that a few
+# twitches are not a movement, and next to none to leave it.
+ENTER_SHARE = 0.5
+LEAVE_SHARE = 0.1
 MAX_GAP_S = 2.0  # across a longer gap between frames the path is unknown
 
 
@@ -35,18 +39,30 @@ class _Limit:
 
     def __init__(self, limit_px: float) -> None:
         self._limit_px = limit_px
+        self._recent: deque[tuple[float, bool]] = deque()
+        self._above_count = 0
         self._bout_start_s = self._last_above_s = float("-inf")
         self._exceeded = False
 
     def exceeded(self, time_s: float, displacement: float) -> bool:
-        if displacement > self._limit_px:
+        above = displacement > self._limit_px
+        share = self._share_above(time_s, above)
+        if above:
             if time_s - self._last_above_s > TURN_S:
                 self._bout_start_s = time_s
             self._last_above_s = time_s
-            self._exceeded |= time_s - self._bout_start_s >= TRANSITION_S
-        elif time_s - self._last_above_s >= TRANSITION_S:
+            lasting = time_s - self._bout_start_s >= TRANSITION_S
+            self._exceeded |= lasting and share >= ENTER_SHARE
+        elif share < LEAVE_SHARE:
             self._exceeded = False
         return self._exceeded
+
+    def _share_above(self, time_s: float, above: bool) -> float:
+        self._recent.append((time_s, above))
+        self._above_count += above
+        while abs(time_s - self._recent[0][0]) > TRANSITION_S:
+            self._above_count -= self._recent.popleft()[1]
+        return self._above_count / len(self._recent)
 
 
 class MotionClassifier:

@@ -12,6 +12,8 @@ from rppg.skin.geometry import Pixels, Points, Pose, Window
 PATCH = Window(54, 72, 1 / 60, centre=-0.12j)
 PATCH_POINTS = PATCH.points()
 OVAL_RADII = 0.46 + 0.62j
+EDGE_WIDTHS = 0.05  # how far skin may reach beyond the outermost eye or ear
+CHEEK_WIDTHS = 30 / 160  # the paper's rectangle on the paper's face
 CLIPPED_LEVEL = 250.0  # a block mean this high holds saturated pixels, which cannot pulse
 DARK_LEVEL = 8.0  # added before taking ratios, so that noise in the shadows is not read as colour
 # Tolerances are natural logarithms of ratios, so they mean the same for every tone and exposure.
@@ -77,11 +79,16 @@ class Layout:
         possible = _ellipse(PATCH.centre, OVAL_RADII) * (1 - _ellipse(mouth, 0.2 + 0.09j))
         for eye in (right, left):
             possible *= 1 - _ellipse(eye - 0.01j, 0.14 + 0.08j)
+        # In profile the eyes are at the edge of the face, and its skin lies towards the ears.
+        ears = [pose.from_frame(ear).real for ear in face.ears]
+        across = [*ears, right.real, left.real]
+        inside = np.minimum(PATCH_POINTS.real - min(across), max(across) - PATCH_POINTS.real)
+        possible *= np.clip(1 + inside / EDGE_WIDTHS, 0, 1).astype(np.float32)
         between = (right + left) / 2
-        down = mouth - between
-        seeds = possible * _ellipse(between + 0.45 * down, complex(0.7 * abs(left - right), 0.1))
-        right, left = (between + 1.1 * (eye - between) + 0.55 * down for eye in (right, left))
-        return cls(possible, seeds, (right, left))
+        middle = complex(sum(across) / len(across), (between + mouth).imag / 2)
+        apart = max(0.55 * abs(left - right), CHEEK_WIDTHS / 2)
+        seeds = possible * _ellipse(middle, apart + CHEEK_WIDTHS / 2 + 0.1j)
+        return cls(possible, seeds, (middle - apart, middle + apart))
 
 
 def clipped(patch: Pixels) -> Pixels:

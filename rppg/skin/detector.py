@@ -13,7 +13,8 @@ from rppg.skin.geometry import Points, Pose, Window
 MODEL = "model/face_detection_short_range.tflite"
 SIDE_PX = 128
 MIN_SCORE = 0.4  # below this a candidate is not worth a closer look
-CLOSE_UP_WIDTHS = 2.2  # the model is surest of a face that spans a little under half its view
+CLOSE_UP_WIDTHS = 3.8  # a profile is recognised best with the whole head and shoulders in view
+CENTRED_WIDTHS = 0.7  # farther from where a face is expected, it may be a neighbour's
 MID_LEVEL = 110.0  # dim views are brightened to this mean, as the model saw well-lit photographs
 MAX_GAIN = 8.0  # more would only show it noise
 
@@ -27,8 +28,8 @@ class Face:
     score: float
     pose: Pose
     eyes: tuple[complex, complex]
-    nose: complex
     mouth: complex
+    ears: tuple[complex, complex]
 
 
 def _anchors() -> Points:
@@ -70,7 +71,7 @@ class FaceDetector:
         pairs = np.ascontiguousarray(offsets[0], np.float64).view(np.complex128) / SIDE_PX
         centres, sizes = pairs[:, 0] + self._anchors, pairs[:, 1].real
         if centred:
-            scores[abs(centres) > 0.5 / CLOSE_UP_WIDTHS] = 0
+            scores[abs(centres) > CENTRED_WIDTHS / CLOSE_UP_WIDTHS] = 0
         best = int(scores.argmax())
         if scores[best] < MIN_SCORE or sizes[best] <= 0:
             return None
@@ -78,12 +79,12 @@ class FaceDetector:
         same = (scores >= MIN_SCORE) & (abs(centres - centres[best]) < sizes[best] / 4)
         weights = scores[same] / scores[same].sum()
         points = view.all_to_frame(weights @ (pairs[same] + self._anchors[same, None]))
-        centre, _, right_eye, left_eye, nose, mouth = (complex(point) for point in points[:6])
+        centre, _, right_eye, left_eye, _, mouth, right_ear, left_ear = points.tolist()
         # The eye line shrinks in profile, so the line from the eyes to the mouth has a say too.
         across = (left_eye - right_eye) - 1j * (mouth - (left_eye + right_eye) / 2)
         width = float(weights @ sizes[same]) * view.width
         pose = Pose(centre, width * complex(np.exp(1j * np.angle(across))))
-        return Face(float(scores[best]), pose, (right_eye, left_eye), nose, mouth)
+        return Face(float(scores[best]), pose, (right_eye, left_eye), mouth, (right_ear, left_ear))
 
     def look_at(self, image: Image, pose: Pose) -> Face | None:
         """Look for a face where one is expected, upright and at the best size."""
@@ -99,6 +100,7 @@ def _render(image: Image, view: Pose) -> Image:
         flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
     )
     small = cv2.resize(double, (SIDE_PX, SIDE_PX), interpolation=cv2.INTER_AREA)
-    middle = small[SIDE_PX // 3 : -SIDE_PX // 3, SIDE_PX // 3 : -SIDE_PX // 3]
+    margin = SIDE_PX * 3 // 8
+    middle = small[margin:-margin, margin:-margin]
     gain = MID_LEVEL / max(*cv2.mean(middle), MID_LEVEL / MAX_GAIN)
     return np.asarray(cv2.convertScaleAbs(small, alpha=max(gain, 1.0)), np.uint8)

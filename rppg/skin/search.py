@@ -10,7 +10,9 @@ from rppg.arrays import Image
 from rppg.skin.detector import CLOSE_UP_WIDTHS, Face, FaceDetector
 from rppg.skin.geometry import Box, Pose
 
-SURE_SCORE = 0.8  # faces seen close up and upright score above this, and objects below it
+# The mean score of two looks in a row. A sleeping profile reaches 0.8, cloth and clutter 0.7.
+SURE_SCORE = 0.78
+PROMISING_SCORE = 0.6  # a face seen centred and upright scores at least this
 CLOSER_LOOKS = 3  # each corrects the size and roll of the one before
 MIN_FACE_PX = 16  # a smaller face has no features to follow
 # Looks are rationed by data time. Savings pay for a quick sweep at the start and after a loss.
@@ -98,16 +100,20 @@ class FaceSearch:
     def _verified(self, image: Image, face: Face | None) -> Face | None:
         """A face stays a face when it is centred and turned upright; a chance pattern does not."""
         for _ in range(CLOSER_LOOKS):
-            if not face or face.pose.width < MIN_FACE_PX or not self._area.holds(face.pose.centre):
+            if not face or not self._may_be_subject(face):
                 break
             before, face = face, self._detector.look_at(image, face.pose)
-            if face and face.score >= SURE_SCORE and agree(before.pose, face.pose):
-                return face if self._area.holds(face.pose.centre) else None
-            if face and face.score < min(before.score, SURE_SCORE):
+            if not face or face.score < PROMISING_SCORE:
                 break
+            sure = (before.score + face.score) / 2 >= SURE_SCORE
+            if sure and agree(before.pose, face.pose) and self._may_be_subject(face):
+                return face
         return None
+
+    def _may_be_subject(self, face: Face) -> bool:
+        return face.pose.width >= MIN_FACE_PX and bool(self._area.holds(face.pose.centre))
 
 
 def agree(first: Pose, second: Pose) -> bool:
     """Whether two poses differ by no more than the detector's own scatter."""
-    return abs(first.from_frame(second.centre)) < 0.1 and abs(second.axis / first.axis - 1) < 0.2
+    return abs(first.from_frame(second.centre)) < 0.12 and abs(second.axis / first.axis - 1) < 0.22

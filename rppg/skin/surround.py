@@ -35,7 +35,7 @@ def _flaws(places: Points, colours: Floats, complexion: Complexion) -> Floats:
     shows_no_light = (level >= CLIPPED_LEVEL) | (level < DARK_LEVEL)
     # Skin colour may be a hand, but it may be the wall, so it counts against a place, no more.
     skin_like = complexion.likeness(colours.astype(np.float32))
-    flaws = 40 * on_head + 8 * on_neck + 2 * shows_no_light + 1.5 * skin_like + distance / 2
+    flaws = 40 * on_head + 8 * on_neck + 4 * shows_no_light + 1.5 * skin_like + distance / 2
     return np.asarray(flaws, np.float64)
 
 

@@ -20,6 +20,7 @@ REVIEW_EVERY_S = 1.0
 # renewed by the clock would put a rhythm of its own into the colours.
 STALE_SHARE = 0.3
 STALE_REVIEWS = 3
+OUTGROWN_RATIO = 2.0  # or at once for this much more skin, as when the exposure has settled
 BLACK_LEVEL = 1.0  # keeps the ratio of two black cells finite
 
 
@@ -102,14 +103,15 @@ class Track:
             self._sampler, self._stale_reviews = self._new_sampler(), 0
         elif self.lock.recognised and abs(self._time_s - self._reviewed_s) >= REVIEW_EVERY_S:
             self._review_mask()
-        if not surround.suits(self.lock.pose):
+        if sampler is not self._sampler or not surround.suits(self.lock.pose):
             self._surround = Surround(image, self.lock.pose, self._sampler.complexion)
-        return sampler is not self._sampler or surround is not self._surround
+        return surround is not self._surround
 
     def _review_mask(self) -> None:
         self._reviewed_s = self._time_s
         fresh = self._new_sampler()
-        stale = fresh.difference(self._sampler) > STALE_SHARE
-        self._stale_reviews = self._stale_reviews + 1 if stale else 0
-        if self._stale_reviews >= STALE_REVIEWS:
+        wrong_share = fresh.difference(self._sampler)
+        self._stale_reviews = self._stale_reviews + 1 if wrong_share > STALE_SHARE else 0
+        outgrown = fresh.cell_areas.sum() > OUTGROWN_RATIO * self._sampler.cell_areas.sum()
+        if outgrown or self._stale_reviews >= STALE_REVIEWS:
             self._sampler, self._stale_reviews = fresh, 0
