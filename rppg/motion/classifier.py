@@ -89,7 +89,10 @@ class MotionClassifier:
         displacement = abs(here - before) * PAPER_FACE_PX / face_width_px
         mild = self._mild.exceeded(time_s, displacement)
         strong = self._strong.exceeded(time_s, displacement)
-        self._status = Motion.STRONG if strong else Motion.MILD if mild else Motion.STATIONARY
+        status = Motion.STRONG if strong else Motion.MILD if mild else Motion.STATIONARY
+        # Between rest and strong movement the two limits flip a moment apart. That is not mild.
+        if status is not Motion.MILD or MILD_PX < displacement <= STRONG_PX:
+            self._status = status
         return MotionState(self._status, displacement)
 
     def _forget(self) -> None:

@@ -17,9 +17,9 @@ CHEEK_WIDTHS = 30 / 160  # the paper's rectangle on the paper's face
 CLIPPED_LEVEL = 250.0  # a block mean this high holds saturated pixels, which cannot pulse
 DARK_LEVEL = 8.0  # added before taking ratios, so that noise in the shadows is not read as colour
 # Tolerances are natural logarithms of ratios, so they mean the same for every tone and exposure.
-MIN_HUE_TOLERANCE = 0.12
+MIN_HUE_TOLERANCE = 0.15
 HUE_SPREADS = 3.5
-MAX_DARKER = 0.75  # about half as bright: hair, brows, nostrils
+MAX_DARKER = 0.9  # under half as bright: hair, brows, nostrils
 MAX_BRIGHTER = 0.7  # about twice as bright: glare
 
 
@@ -93,8 +93,8 @@ class Layout:
 
 def clipped(patch: Pixels) -> Pixels:
     """1 where any channel is overexposed."""
-    blue, green, red = np.moveaxis(patch, -1, 0)
-    return (np.maximum(np.maximum(blue, green), red) >= CLIPPED_LEVEL).astype(np.float32)
+    brightest = np.maximum(np.maximum(patch[..., 0], patch[..., 1]), patch[..., 2])
+    return (brightest >= CLIPPED_LEVEL).astype(np.float32)
 
 
 def feathered(mask: Pixels) -> Pixels:

@@ -1,6 +1,7 @@
 """The neighbourhood of a face at reduced size, with no rounding."""
 
 import math
+from functools import cache
 
 import cv2
 import numpy as np
@@ -68,9 +69,13 @@ def _span(middle: float, half: float, pitch: int, length: int) -> tuple[int, int
 
 
 def _block_means(part: Image, side: int) -> Pixels:
-    if side == 1:
-        return part.astype(np.float32)
-    # Resizing would round to whole levels, and the pulse is a fraction of one.
-    corners = np.ascontiguousarray(cv2.integral(part)[::side, ::side])
-    rows = corners[1:] - corners[:-1]
-    return (rows[:, 1:] - rows[:, :-1]).astype(np.float32) * np.float32(1 / side**2)
+    """Resizing would round to whole levels, and the pulse is a fraction of one."""
+    rows = part[::side].astype(np.float32)
+    for row in range(1, side):
+        cv2.accumulate(part[row::side], rows)
+    return (rows.reshape(-1, 3 * side) @ _column_merger(side)).reshape(len(rows), -1, 3)
+
+
+@cache
+def _column_merger(side: int) -> Pixels:
+    return np.tile(np.eye(3, dtype=np.float32) / np.float32(side**2), (side, 1))

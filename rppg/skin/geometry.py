@@ -25,8 +25,12 @@ class Box:
     def centre(self) -> complex:
         return complex(self.x + (self.width - 1) / 2, self.y + (self.height - 1) / 2)
 
-    def holds(self, points: complex | Points) -> NDArray[np.bool_]:
-        offset = np.asarray(points - self.centre)
+    def holds(self, point: complex) -> bool:
+        offset = point - self.centre
+        return abs(offset.real) <= self.width / 2 and abs(offset.imag) <= self.height / 2
+
+    def holds_each(self, points: Points) -> NDArray[np.bool_]:
+        offset = points - self.centre
         return (abs(offset.real) <= self.width / 2) & (abs(offset.imag) <= self.height / 2)
 
     def cut(self, image: Image) -> Image:

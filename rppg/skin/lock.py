@@ -3,6 +3,7 @@
 import math
 
 from rppg.arrays import Image
+from rppg.skin.complexion import Layout
 from rppg.skin.crop import Binning, Crop
 from rppg.skin.detector import Face, FaceDetector
 from rppg.skin.search import MIN_FACE_PX, agree
@@ -49,6 +50,17 @@ class FaceLock:
             if shift > MAX_SHIFT:
                 self.crop = Crop(image, self.pose, self._binning, REACH)
 
+    def returns(self, time_s: float, image: Image) -> bool:
+        """Whether a lost face is back just as it was, as when a hand or darkness has passed."""
+        if abs(time_s - self._asked_s) < ASK_IN_DOUBT_S:
+            return False
+        self._asked_s = time_s
+        crop = Crop(image, self.pose, self._binning, REACH)
+        if self._plausible(self._template.align(crop, self.pose)).likeness < FRESH_LIKENESS:
+            return False
+        self.follow(time_s, image)
+        return True
+
     @property
     def recognised(self) -> bool:
         return self._likeness >= SAME_LIKENESS
@@ -74,7 +86,7 @@ class FaceLock:
         """Take this frame as the key. The pose moves only if it is clearly off."""
         if not agree(self.pose, face.pose):
             self.pose = face.pose
-        self.key_face = face
+        self.layout = Layout.of(face, self.pose)
         self._key_width_px = self.pose.width
         self._binning = Binning(min(self.pose.width, 2 * min(image.shape[:2])))
         self.crop = Crop(image, self.pose, self._binning, REACH)

@@ -4,7 +4,15 @@ import cv2
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.skin.complexion import PATCH, PATCH_POINTS, Complexion, Layout, clipped, feathered
+from rppg.skin.complexion import (
+    CLIPPED_LEVEL,
+    PATCH,
+    PATCH_POINTS,
+    Complexion,
+    Layout,
+    clipped,
+    feathered,
+)
 from rppg.skin.geometry import Box, Pixels, Points
 
 GRID = 6
@@ -58,11 +66,13 @@ class SkinSampler:
         )
         bgr = np.empty((GRID * GRID + 1, 3))
         bgr[:-1] = _cell_means(patch * self._weights_bgr) / self._cell_weights
-        bgr[-1] = np.add(right, left) / 2
+        bgr[-1] = [(one + other) / 2 for one, other in zip(right, left, strict=True)]
         return bgr[:, ::-1]
 
     def clipped_share(self, patch: Pixels) -> float:
-        return float((clipped(patch) * self._skin).sum()) / self._skin_total
+        if patch.max() < CLIPPED_LEVEL:
+            return 0.0
+        return min(float(np.vdot(clipped(patch), self._skin)) / self._skin_total, 1.0)
 
     def difference(self, other: "SkinSampler") -> float:
         """The share of two masks that they do not have in common."""

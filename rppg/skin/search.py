@@ -111,7 +111,7 @@ class FaceSearch:
         return None
 
     def _may_be_subject(self, face: Face) -> bool:
-        return face.pose.width >= MIN_FACE_PX and bool(self._area.holds(face.pose.centre))
+        return face.pose.width >= MIN_FACE_PX and self._area.holds(face.pose.centre)
 
 
 def agree(first: Pose, second: Pose) -> bool:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from rppg.arrays import Floats, Image
-from rppg.skin.complexion import CLIPPED_LEVEL, DARK_LEVEL, PATCH, Complexion
+from rppg.skin.complexion import CLIPPED_LEVEL, PATCH, Complexion
 from rppg.skin.geometry import Box, Points, Pose
 
 PATCHES = 8
@@ -13,6 +13,7 @@ MAX_SIDE_SHARE = 1 / 8  # of the frame, so that patches fit in the corners of a 
 MAX_READ_PX = 48  # a larger patch is thinned to this side
 HEAD_RADII = 0.75 + 0.9j  # face widths, with ears and room to sway
 NECK_HALF_WIDTH = 0.65
+DIM_LEVEL = 40.0  # below this a patch shows ever more noise and less light
 MAX_DRIFT = 0.2  # face widths that the face may move before it could reach a patch
 
 _RINGS = np.outer([1.15, 1.5, 2.0], np.exp(2j * np.pi * np.arange(20) / 20)).ravel() + PATCH.centre
@@ -32,10 +33,10 @@ def _flaws(places: Points, colours: Floats, complexion: Complexion) -> Floats:
     on_head = np.clip(1.2 - distance, 0, None)
     on_neck = (offset.imag > 0) & (abs(offset.real) < NECK_HALF_WIDTH)
     level = colours.max(axis=1)
-    shows_no_light = (level >= CLIPPED_LEVEL) | (level < DARK_LEVEL)
+    shows_no_light = np.maximum(level >= CLIPPED_LEVEL, 1 - level / DIM_LEVEL)
     # Skin colour may be a hand, but it may be the wall, so it counts against a place, no more.
     skin_like = complexion.likeness(colours.astype(np.float32))
-    flaws = 40 * on_head + 8 * on_neck + 4 * shows_no_light + 1.5 * skin_like + distance / 2
+    flaws = 40 * on_head + 8 * on_neck + 4 * shows_no_light + 0.8 * skin_like + distance / 2
     return np.asarray(flaws, np.float64)
 
 

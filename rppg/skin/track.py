@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rppg.arrays import Floats, Image
-from rppg.skin.complexion import OVAL_RADII, PATCH, PATCH_POINTS, Layout, oval
+from rppg.skin.complexion import OVAL_RADII, PATCH, PATCH_POINTS, oval
 from rppg.skin.detector import Face
 from rppg.skin.geometry import Box, Pixels
 from rppg.skin.lock import FaceLock
@@ -33,7 +33,6 @@ class Track:
         self._area = area
         self._time_s = self._reviewed_s = time_s
         self._stale_reviews = 0
-        self._layout = Layout.of(lock.key_face, lock.pose)
         self._patch: Pixels = lock.crop.colour(lock.pose, PATCH)
         self._sampler = self._new_sampler()
         self._surround = Surround(image, lock.pose, self._sampler.complexion)
@@ -90,15 +89,14 @@ class Track:
         return np.array([point.real, point.imag])
 
     def _new_sampler(self) -> SkinSampler:
-        visible = self._area.holds(self.lock.pose.all_to_frame(PATCH_POINTS))
-        return SkinSampler(self._patch, self._layout, visible.astype(np.float32))
+        visible = self._area.holds_each(self.lock.pose.all_to_frame(PATCH_POINTS))
+        return SkinSampler(self._patch, self.lock.layout, visible.astype(np.float32))
 
     def _renew(self, image: Image, face: Face | None) -> bool:
         """Replace whatever no longer fits, and say whether anything was."""
         sampler, surround = self._sampler, self._surround
         if face:
             self.lock.rekey(image, face)
-            self._layout = Layout.of(face, self.lock.pose)
             self._patch = self.lock.crop.colour(self.lock.pose, PATCH)
             self._sampler, self._stale_reviews = self._new_sampler(), 0
         elif self.lock.recognised and abs(self._time_s - self._reviewed_s) >= REVIEW_EVERY_S:

@@ -35,6 +35,7 @@ class SkinTracker:
         self._detector = FaceDetector()
         self._shape: tuple[int, ...] = ()
         self._track: Track | None = None
+        self._lost: FaceLock | None = None
         self._tracks = 0
         self._present = False
 
@@ -66,22 +67,28 @@ class SkinTracker:
             )
         self._area = _watched_area(self._region, image.shape[1], image.shape[0])
         self._search = FaceSearch(self._detector, self._area)
-        self._shape, self._track = image.shape, None
+        self._shape, self._track, self._lost = image.shape, None, None
 
     def _sight(self, time_s: float, image: Image) -> Sighting | None:
         if self._track is None:
-            face = self._search.find(time_s, image)
-            if face is None:
+            lock = self._find(time_s, image)
+            if lock is None:
                 return None
             self._tracks += 1
-            lock = FaceLock(self._detector, time_s, image, face)
             self._track = Track(self._tracks, self._area, time_s, image, lock)
         sighting, lock = self._track.measure(time_s, image), self._track.lock
-        if lock.is_lost(time_s) or not self._area.holds(lock.pose.centre):
-            self._search.restart(lock.pose)
-            self._track = None
-            return None
-        return sighting
+        inside = self._area.holds(lock.pose.centre)
+        if inside and not lock.is_lost(time_s):
+            return sighting
+        self._search.restart(lock.pose)
+        self._track, self._lost = None, lock if inside else None
+        return None
+
+    def _find(self, time_s: float, image: Image) -> FaceLock | None:
+        if self._lost and self._lost.returns(time_s, image):
+            return self._lost
+        face = self._search.find(time_s, image)
+        return FaceLock(self._detector, time_s, image, face) if face else None
 
 
 def _watched_area(region: tuple[int, int, int, int] | None, columns: int, rows: int) -> Box:
