@@ -10,11 +10,10 @@ from rppg.sim.effects import MONK_TONES_RGB, Looks, Rgb
 from rppg.sim.scene import Scene, bounds
 
 _FRACTION_BITS = 4
-_HAIR_RGB = (52, 38, 32)
 _SHIRT_RGB = (46, 104, 112)
 _SKIN_LIGHT = 0.9  # keeps the lightest tones clear of clipping
 _SKIN_TEXTURE = 0.012  # pores and blotches, as a share of the level
-_INFRARED_SKIN_RGB = (185, 185, 185)  # melanin is nearly clear at 850 nm
+_INFRARED_SKIN_RGB = (220, 220, 220)  # melanin is nearly clear at 850 nm
 _SIDES = (-1, 1)
 
 Point = tuple[float, float]
@@ -73,6 +72,11 @@ def _scaled(rgb: Rgb, red: float, green: float, blue: float) -> Rgb:
     return rgb[0] * red, rgb[1] * green, rgb[2] * blue
 
 
+def _hair(skin_rgb: Rgb) -> Rgb:
+    """From brown to black, so that it is always darker than the skin."""
+    return 10 + 0.21 * skin_rgb[0], 10 + 0.15 * skin_rgb[1], 10 + 0.14 * skin_rgb[2]
+
+
 def _draw_room(canvas: _Canvas, wall_rgb: Rgb) -> None:
     canvas.picture[:] = wall_rgb[::-1]
     canvas.picture *= np.linspace(1.04, 0.88, len(canvas.picture), dtype="f4")[:, None, None]
@@ -100,7 +104,7 @@ def _draw_body(canvas: _Canvas, skin_rgb: Rgb) -> MatLike:
 
 
 def _draw_head(canvas: _Canvas, skin_rgb: Rgb) -> MatLike:
-    canvas.paint(canvas.oval((0, -0.3), (0.57, 0.54)), _HAIR_RGB)
+    canvas.paint(canvas.oval((0, -0.3), (0.57, 0.54)), _hair(skin_rgb))
     for side in _SIDES:
         ear = canvas.oval((side * 0.51, 0.04), (0.065, 0.135))
         canvas.paint(ear, _scaled(skin_rgb, 0.9, 0.85, 0.84), skin=True)
@@ -110,7 +114,7 @@ def _draw_head(canvas: _Canvas, skin_rgb: Rgb) -> MatLike:
     canvas.shade(face * (1 - canvas.oval((-0.02, -0.03), (0.45, 0.68), soft=0.08)), 0.72)
     fringe = (-0.54, 0.02), (-0.58, -0.6), (-0.1, -0.86), (0.56, -0.68), (0.54, 0.02), (0.43, -0.34)
     parting = (0.24, -0.5), (0.2, -0.56), (-0.1, -0.44), (-0.42, -0.42)
-    canvas.paint(canvas.shape(*fringe, *parting), _HAIR_RGB)
+    canvas.paint(canvas.shape(*fringe, *parting), _hair(skin_rgb))
     # Gloss adds the lamp's own colour, which is most of what shows the form of a dark face.
     glossy = ((0, -0.3), (0.2, 0.06)), ((0, 0.1), (0.022, 0.11)), ((0, 0.57), (0.07, 0.03))
     cheeks = (((side * 0.26, 0.15), (0.09, 0.06)) for side in _SIDES)
@@ -174,14 +178,14 @@ def draw(looks: Looks, size: tuple[int, int], *, infrared: bool = False) -> Scen
     face = _draw_head(canvas, skin_rgb)
     if looks.beard:
         jaw = canvas.mirrored((0.1, 0.27), (0.26, 0.38), (0.56, 0.1), (0.6, 0.8), soft=0.012)
-        canvas.paint(0.93 * face * jaw, _HAIR_RGB)
+        canvas.paint(0.93 * face * jaw, _hair(skin_rgb))
     for side in _SIDES:
         _draw_eye(canvas, side)
     _draw_nose_and_mouth(canvas, skin_rgb)
     if looks.glasses:
         _draw_glasses(canvas)
-    grain = np.random.default_rng(0).standard_normal(canvas.skin.shape, dtype=np.float32)
-    grain = cv2.GaussianBlur(grain, (0, 0), 1.0)
+    white = np.random.default_rng(0).standard_normal(canvas.skin.shape, dtype=np.float32)
+    grain = cv2.GaussianBlur(white, (0, 0), 1.0)
     canvas.shade(canvas.painted * (1 + grain / np.std(grain) / 4), 1 + 4 * _SKIN_TEXTURE)
     canvas.shade(canvas.painted, 1 / (1 + 4 * _SKIN_TEXTURE))
     return Scene(

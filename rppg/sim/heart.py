@@ -119,4 +119,4 @@ class Heart:
         swing = np.sin(math.tau * np.outer(times_s, self._swing_hz) + self._swing_phases)
         rate_hz = bpm / 60 * (1 + swing @ self._swings)
         gained = np.cumsum((rate_hz[1:] + rate_hz[:-1]) / 2) * _STEP_S
-        return _Block(index, times_s, first_cycle + np.append(0.0, gained), (bpm > 0) * 1.0)
+        return _Block(index, times_s, first_cycle + np.append(0.0, gained), np.sign(bpm))

@@ -62,9 +62,8 @@ class Renderer:
         self._skin_light = self._still[self._skin_box] * (
             skin if camera.infrared else skin[..., None]
         )
-        down, across = np.mgrid[self._chest_box].astype(np.float32)
-        self._chest_grid = np.dstack([across, down])
-        self._chest_pull = -scene.chest[self._chest_box][..., None] * np.array(scene.up, "f4")
+        self._chest_grid = np.mgrid[self._chest_box][::-1].astype(np.float32)
+        self._chest_pull = np.multiply.outer(np.array(scene.up, "f4"), scene.chest[self._chest_box])
         self._sensor = Sensor(self._still.shape, camera.noise, seed)
 
     def render(self, moment: Moment) -> Image:
@@ -93,13 +92,14 @@ class Renderer:
     def _animate(self, moment: Moment) -> MatLike:
         self._live[self._skin_box] = self._still[self._skin_box]
         if moment.chest_rise_px:
-            source = cv2.scaleAdd(self._chest_pull, moment.chest_rise_px, self._chest_grid)
+            across, down = self._chest_grid - np.float32(moment.chest_rise_px) * self._chest_pull
             self._live[self._chest_box] = cv2.remap(
-                self._still, source, np.empty(0), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+                self._still, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
             )
         else:
             self._live[self._chest_box] = self._still[self._chest_box]
-        self._live[self._skin_box] += self._tinted(self._skin_light, moment.skin_change)
+        face = self._live[self._skin_box]
+        cv2.add(face, self._tinted(self._skin_light, moment.skin_change), dst=face)
         return self._live
 
     def _move(self, light: MatLike, pose: Pose) -> MatLike:

@@ -27,7 +27,7 @@ LABEL_SIZE = (640, 480)
 
 @dataclass(frozen=True)
 class Labels:
-    """In pixels of the first frame, fitted into LABEL_SIZE. Ovals are (x, y, x radius, y radius)."""
+    """In pixels of the first frame, fitted into LABEL_SIZE. Ovals are a centre and two radii."""
 
     folder: str
     face_width: float
@@ -61,7 +61,7 @@ STILLS = {
     "close-up": Labels(
         "faces",
         290,
-        "215,15 370,5 440,70 462,170 455,280 405,335 350,298 260,298 215,345 172,290 160,190 185,90",
+        "215,15 370,5 450,90 455,280 405,335 350,298 260,298 215,345 172,290 160,190 185,90",
         ((232, 165, 40, 16), (385, 165, 40, 16), (230, 135, 48, 11), (385, 130, 48, 11)),
         (320, 460, 300, 50),
     ),
@@ -82,7 +82,7 @@ STILLS = {
     "portrait": Labels(
         "clips",
         195,
-        "400,48 455,45 505,95 532,170 530,250 505,305 515,358 395,358 380,300 345,240 335,160 355,90",
+        "400,48 455,45 510,100 535,220 505,305 515,358 395,358 380,300 345,240 335,160 355,90",
         ((368, 180, 28, 12), (472, 175, 30, 12), (368, 142, 30, 8), (472, 132, 34, 8)),
         (450, 355, 160, 10),
     ),
@@ -96,23 +96,24 @@ STILLS = {
 }
 
 
-def overlay(name, **effects):
+def overlay(name, *, full_size=False, **effects):
     """A SyntheticSubject on the first frame of a recording. Skips the test if that is absent."""
-    return SyntheticSubject(looks=still(name), **effects)
+    return SyntheticSubject(looks=still(name, full_size), **effects)
 
 
 @lru_cache(maxsize=2)
-def still(name):
-    """The first frame of a recording as a Scene, shrunk to fit LABEL_SIZE if it is larger."""
+def still(name, full_size=False):
+    """The first frame of a recording as a Scene, shrunk to fit LABEL_SIZE unless `full_size`."""
     labels = STILLS[name]
     video = cv2.VideoCapture(str(needs.recording(f"{labels.folder}/{name}.mp4")))
     found, frame = video.read()
     video.release()
     assert found, f"{name} has no frame"
     fit = min(LABEL_SIZE[0] / frame.shape[1], LABEL_SIZE[1] / frame.shape[0])
-    if fit < 1:
+    scale = 1 / fit
+    if fit < 1 and not full_size:
         frame = cv2.resize(frame, None, fx=fit, fy=fit, interpolation=cv2.INTER_AREA)
-    scale = min(1, 1 / fit)
+        scale = 1
     frame = frame[: frame.shape[0] // 2 * 2, : frame.shape[1] // 2 * 2]  # as H.264 needs
 
     skin, chest = np.zeros((2, *frame.shape[:2]), np.float32)
@@ -123,7 +124,7 @@ def still(name):
     _fill_oval(chest, labels.chest, scale, 1)
 
     # Real light lies anywhere between two levels; without that, rounding would erase the pulse.
-    picture = frame + np.random.default_rng(0).uniform(-0.49, 0.49, frame.shape).astype("f4")
+    picture = frame + np.random.default_rng(0).uniform(-0.5, 0.5, frame.shape).astype("f4")
     blotches = cv2.resize(picture, (3, 2), interpolation=cv2.INTER_AREA)
     near_skin = cv2.dilate(skin, np.ones((round(labels.face_width * scale),) * 2, np.uint8))
     gone = cv2.blur(near_skin, (15, 15))[..., None]
