@@ -1,0 +1,45 @@
+# Each target sets up what it needs in .venv. ARGS goes to the program: make demo ARGS="--duration 20"
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+
+.PHONY: demo test lint format clean
+
+demo: $(VENV)/.core
+	$(BIN)/rppg demo $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: $(VENV)/.dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+clean:
+	rm -rf .venv build dist .*_cache .hypothesis
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "rppg needs Python 3.11 or later: name one, as in make PYTHON=python3.12" >&2; exit 2; }
+	$(PYTHON) -m venv $(VENV)
+
+# opencv-python cannot load without libGL, which servers lack; there the build with no windows
+# takes its place. The two overwrite each other's files, so one always goes before the other comes.
+$(VENV)/.dev: EXTRAS := [dev]
+$(VENV)/.core $(VENV)/.dev: pyproject.toml hatch_build.py | $(BIN)/pip
+	@echo "Installing into $(VENV)"
+	@$(PIP) --quiet uninstall --yes opencv-python-headless
+	$(PIP) install --editable '.$(EXTRAS)'
+	@if $(BIN)/python -c 'import cv2' 2>&1 | grep '^ImportError: .*lib.*\.so' >&2; then \
+		echo "Using OpenCV without windows. To have them: sudo apt install libgl1 libglib2.0-0; make clean" >&2; \
+		$(PIP) uninstall --yes opencv-python && $(PIP) install opencv-python-headless; \
+	fi
+	@touch $(VENV)/.core $@
