@@ -12,7 +12,7 @@ from rppg.cli.printing import print_error
 from rppg.errors import OutputError, RppgError
 from rppg.readings import Update
 from rppg.record.summary import Summary, Tally
-from rppg.view import ViewClosed
+from rppg.view import ViewClosedError
 
 # A terminal that goes away sends SIGHUP, which Windows lacks.
 _STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
@@ -146,7 +146,7 @@ class _Run:
     def _send(self, outlet: Outlet, update: Update) -> None:
         try:
             outlet.send(update)
-        except ViewClosed:
+        except ViewClosedError:
             self._ended = True
         except OutputError as error:
             self.report(error)

@@ -1,7 +1,7 @@
 """`rppg monitor`: a live source, or a recording replayed in real time."""
 
 import argparse
-import os
+from contextlib import suppress
 from pathlib import Path
 
 from rppg.cli import demo, options
@@ -48,5 +48,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _recording_named(source: str) -> Path | None:
     """A number is a camera even if a file has that name: `./0` means the file."""
-    is_stored = os.path.isfile(source) or os.path.isdir(source)
-    return Path(source) if is_stored and not source.isdecimal() else None
+    path = Path(source)
+    with suppress(OSError):  # a long URL is no valid file name
+        if source and not source.isdecimal() and (path.is_file() or path.is_dir()):
+            return path
+    return None

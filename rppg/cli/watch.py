@@ -37,9 +37,11 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
     window = None
     if args.window and _can_open_window():
         require_opencv()
+        from rppg.view.desk import Desk
         from rppg.view.window import DeskWindow
 
-        window = DeskWindow(source.name, monitor.outline, region=args.region, synthetic=synthetic)
+        desk = Desk(source.name, region=args.region, synthetic=synthetic)
+        window = DeskWindow(desk, monitor.outline)
         samples = window.showing(source)
 
     def outlets() -> Iterator[Outlet]:

@@ -1,6 +1,7 @@
 """A picture of a run: rate, quality and motion over time. Needs the `plot` extra."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from importlib.util import find_spec
 from itertools import groupby
@@ -21,6 +22,7 @@ PLOT_ENDINGS = (".png", ".svg", ".pdf")
 MAX_POINTS = 7200
 # A narrower axis would make the ordinary jitter of a steady pulse look dramatic.
 _MIN_RATE_SPAN_BPM = 20
+_MAX_TITLE_LENGTH = 60
 _RATE_COLOUR = "#c2255c"
 _MOTION_COLOURS = {
     Motion.STATIONARY: "#2b8a3e",
@@ -41,7 +43,9 @@ class PlotWriter:
 
     def __init__(self, path: Path, *, title: str) -> None:
         self._path = path
-        self._title = title
+        readable = title.encode(errors="replace").decode()  # a file name may hold stray bytes
+        cut = len(readable) > _MAX_TITLE_LENGTH
+        self._title = f"...{readable[-_MAX_TITLE_LENGTH:]}" if cut else readable
         self._readings: list[Reading] = []
         self._seen = 0
         self._step_s = 1
@@ -74,13 +78,14 @@ class PlotWriter:
         for panel in panels:
             panel.spines[["top", "right"]].set_visible(False)
             panel.grid(alpha=0.25)
-        panels[0].set_title(self._title, loc="left", fontweight="bold", parse_math=False)
+        panels[0].set_title(self._title, loc="left", weight="bold", pad=14, parse_math=False)
         panels[-1].set(xlabel=f"Time ({unit})", xlim=(0, end_s / unit_s))
         figure.supxlabel("Not a medical device", x=0.99, ha="right", size=8, color="grey")
         return figure
 
     def close(self) -> None:
-        with writing(self._path):
+        with writing(self._path), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in the title
             self.figure().savefig(self._path)
 
 
@@ -106,6 +111,7 @@ def _draw_rate(axes: "Axes", times: Sequence[float], readings: Sequence[Reading]
     axes.plot(times, rates(Status.HELD), "o", color="grey", mfc="none", ms=3.5, label="held")
     margin = max(3, (_MIN_RATE_SPAN_BPM - (max(shown) - min(shown))) / 2)
     axes.set_ylim(min(shown) - margin, max(shown) + margin)
+    axes.locator_params(axis="y", integer=True)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
 
 

@@ -9,7 +9,7 @@ from typing import TextIO
 
 from rppg.errors import OutputError
 from rppg.readings import Motion, Reading, Update
-from rppg.view import ViewClosed
+from rppg.view import ViewClosedError
 from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
 
 # Often enough to look alive, seldom enough to cost nothing.
@@ -30,7 +30,7 @@ class StatusLine:
             for reading in update.readings:
                 _show(self._stream, self._prefix + describe(reading))
         except BrokenPipeError:
-            raise ViewClosed from None
+            raise ViewClosedError from None
         except OSError as error:
             raise OutputError(f"cannot print ({error.strerror}): send it elsewhere") from error
 

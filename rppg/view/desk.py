@@ -1,0 +1,152 @@
+"""The desk view as an image. It needs no display: `window` puts it on one."""
+
+from collections import deque
+
+import cv2
+import numpy as np
+
+from rppg.arrays import Image
+from rppg.readings import Motion, Reading, Reason, Status, Update, WavePoint
+from rppg.skin.samples import Outline
+from rppg.view import canvas, charts
+from rppg.view.canvas import Box, Font
+from rppg.view.picture import Region, draw_picture
+from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
+
+# Fits a 1366 x 768 laptop screen, with its title bar and panel.
+WIDTH_PX, HEIGHT_PX = 1080, 660
+PICTURE = Box(20, 56, 560, 420)
+RATE = Box(596, 56, 464, 312)
+MOTION = Box(596, 384, 464, 92)
+WAVE = Box(20, 492, 560, 132)
+TREND = Box(596, 492, 464, 132)
+_PAD = 20
+
+_SMALL = Font(15)
+_LABEL = Font(14, 500)
+_BODY = Font(21)
+_HEADING = Font(22, 600)
+_NUMBER = Font(144, 600)
+_HELD_NUMBER = Font(144, 300)
+
+_STATUS_COLOURS = {Status.MEASURING: canvas.GOOD, Status.HELD: canvas.CAUTION}
+# Bars lit, and their colour.
+_MOTION_METER: dict[Motion | None, tuple[int, canvas.Colour]] = {
+    Motion.STATIONARY: (1, canvas.GOOD),
+    Motion.MILD: (2, canvas.CAUTION),
+    Motion.STRONG: (3, canvas.STRONG),
+}
+_BEFORE_FIRST_READING = Reading(time_s=0, status=Status.ACQUIRING, reason=Reason.WARMING_UP)
+
+
+class Desk:
+    """Keeps the recent past, and draws it around the newest frame."""
+
+    def __init__(self, name: str, *, region: Region | None = None, synthetic: bool = False) -> None:
+        # OpenCV cannot take the stray bytes that a file name may hold.
+        self._name = _SMALL.shorten(name.encode(errors="replace").decode(), PICTURE.width)
+        self._region = region
+        self._synthetic = synthetic
+        self._readings: deque[Reading] = deque(maxlen=charts.TREND_SPAN_S + 1)
+        self._wave: deque[WavePoint] = deque()
+        self._cards: Image | None = None
+
+    def add(self, update: Update) -> None:
+        if update.readings:
+            self._readings.extend(update.readings)
+            self._cards = None
+        self._wave.extend(update.wave)
+        while self._wave and self._wave[0].time_s < self._wave[-1].time_s - charts.WAVE_SPAN_S:
+            self._wave.popleft()
+
+    def draw(self, now_s: float, frame: Image | None, outline: Outline | None) -> Image:
+        latest = self._readings[-1] if self._readings else _BEFORE_FIRST_READING
+        if self._cards is None:  # text is the dear part, and changes once a second
+            self._cards = self._draw_cards(latest)
+        image = self._cards.copy()
+        if frame is None:
+            _BODY.draw(image, "This source has no picture", (160, 272), canvas.MUTED)
+        else:
+            draw_picture(PICTURE.of(image), frame, outline, self._region)
+        if self._synthetic:
+            _badge(
+                image, "SYNTHETIC SUBJECT", (PICTURE.left + 12, PICTURE.top + 12), canvas.CAUTION
+            )
+        # Noise, scaled up, looks like a pulse: only a confirmed wave gets the colour of one.
+        colour = canvas.GOOD if latest.status is Status.MEASURING else canvas.RULE
+        charts.draw_wave(_chart_area(WAVE).of(image), self._wave, now_s, colour)
+        return image
+
+    def _draw_cards(self, latest: Reading) -> Image:
+        image = np.empty((HEIGHT_PX, WIDTH_PX, 3), np.uint8)
+        cv2.rectangle(image, (0, 0), (WIDTH_PX, HEIGHT_PX), canvas.BACKGROUND, cv2.FILLED)
+        title_end = _HEADING.draw(image, "rppg", (PICTURE.left, 36), canvas.TEXT)
+        _SMALL.draw(image, self._name, (title_end + 16, 36), canvas.MUTED)
+        _BODY.draw_right(image, clock(latest.time_s), (RATE.right, 36), canvas.MUTED)
+        footer = HEIGHT_PX - 13
+        _SMALL.draw(image, "Not a medical device", (PICTURE.left, footer), canvas.MUTED)
+        _SMALL.draw_right(image, "Q or Esc to quit", (RATE.right, footer), canvas.MUTED)
+
+        canvas.rounded(image, PICTURE, canvas.CARD, radius=0)
+        for box, label in (
+            (RATE, "PULSE"),
+            (MOTION, "MOTION"),
+            (WAVE, f"PULSE WAVE, LAST {charts.WAVE_SPAN_S} S"),
+            (TREND, f"TREND, LAST {charts.TREND_SPAN_S // 60} MIN"),
+        ):
+            canvas.rounded(image, box, canvas.CARD)
+            _LABEL.draw(image, label, (box.left + _PAD, box.top + 28), canvas.MUTED)
+        _draw_rate(RATE.of(image), latest)
+        _draw_motion(MOTION.of(image), latest.motion)
+        charts.draw_trend(_chart_area(TREND).of(image), self._readings)
+        return image
+
+
+def _chart_area(card: Box) -> Box:
+    return Box(card.left + _PAD, card.top + 40, card.width - 2 * _PAD, card.height - 52)
+
+
+def _badge(image: Image, text: str, corner: canvas.Pixel, colour: canvas.Colour) -> None:
+    canvas.rounded(image, Box(*corner, _LABEL.width(text) + 24, 27), colour, radius=13)
+    _LABEL.draw(image, text, (corner[0] + 12, corner[1] + 18), canvas.BACKGROUND)
+
+
+def _draw_rate(card: Image, reading: Reading) -> None:
+    status = STATUS_WORDS[reading.status].upper()
+    colour = _STATUS_COLOURS.get(reading.status, canvas.MUTED)
+    _badge(card, status, (RATE.width - _PAD - _LABEL.width(status) - 24, 14), colour)
+
+    # A held rate differs in weight and words as well as in colour.
+    held = reading.status is Status.HELD
+    if reading.bpm is None:
+        end = _HELD_NUMBER.draw(card, "--", (_PAD, 180), canvas.MUTED)
+    elif held:
+        end = _HELD_NUMBER.draw(card, f"{reading.bpm:.0f}", (_PAD, 180), colour)
+    else:
+        end = _NUMBER.draw(card, f"{reading.bpm:.0f}", (_PAD, 180), canvas.TEXT)
+    _BODY.draw(card, "bpm", (end + 12, 180), canvas.MUTED)
+
+    if reading.reason:
+        hint = f"Last good rate. {reading.reason.hint}" if held else reading.reason.hint
+        for row, text in enumerate(_BODY.wrap(hint, RATE.width - 2 * _PAD)[:2]):
+            _BODY.draw(card, text, (_PAD, 254 + 30 * row), canvas.TEXT)
+    else:
+        _draw_quality(card, reading.quality)
+
+
+def _draw_quality(card: Image, quality: float) -> None:
+    _LABEL.draw(card, "SIGNAL QUALITY", (_PAD, 262), canvas.MUTED)
+    _LABEL.draw_right(card, f"{quality:.0%}", (RATE.width - _PAD, 262), canvas.MUTED)
+    width = RATE.width - 2 * _PAD
+    canvas.rounded(card, Box(_PAD, 276, width, 9), canvas.RULE, radius=4)
+    canvas.rounded(card, Box(_PAD, 276, max(9, round(width * quality)), 9), canvas.GOOD, radius=4)
+
+
+def _draw_motion(card: Image, motion: Motion | None) -> None:
+    words = MOTION_WORDS[motion] if motion else "Unknown"
+    lit, colour = _MOTION_METER.get(motion, (0, canvas.MUTED))
+    _HEADING.draw(card, words, (_PAD, 66), canvas.TEXT if lit else canvas.MUTED)
+    for bar in range(3):
+        height = 16 * (bar + 1)
+        box = Box(MOTION.width - _PAD - 66 + 24 * bar, 70 - height, 18, height)
+        canvas.rounded(card, box, colour if bar < lit else canvas.RULE, radius=3)

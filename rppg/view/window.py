@@ -1,0 +1,79 @@
+"""The desk view on screen, through OpenCV's highgui. Ask `display_problem` before opening it."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+
+import cv2
+
+from rppg.arrays import Image
+from rppg.capture.frames import Frame, TracePoint
+from rppg.readings import Update
+from rppg.skin.samples import Outline
+from rppg.view import ViewClosedError
+from rppg.view.desk import HEIGHT_PX, WIDTH_PX, Desk
+
+TITLE = "rppg"
+_QUIT_KEYS = (ord("q"), ord("Q"), 27)
+# Lets each frame of a 30 fps camera through despite jitter, and every second one at 60.
+_MIN_PAUSE_S = 0.02
+# Drawing rests this many times as long as it took, which leaves 80 % of a slow machine's time
+# to the measurement.
+_REST_FACTOR = 4
+# One slow draw, such as the first, must not leave the window deaf for long.
+_MAX_PAUSE_S = 1.0
+
+
+class DeskWindow:
+    """An outlet that shows the desk view. It opens at the first update."""
+
+    def __init__(self, desk: Desk, outline: Callable[[], Outline | None]) -> None:
+        self._desk = desk
+        self._outline = outline
+        self._now_s = 0.0
+        self._frame: Image | None = None
+        self._due = 0.0
+        self._opened = False
+        self._was_visible = False
+
+    def showing(self, samples: Iterable[Frame | TracePoint]) -> Iterator[Frame | TracePoint]:
+        """Pass samples through, keeping the newest. Pictures never travel with the updates."""
+        for sample in samples:
+            self._now_s = sample.time_s
+            self._frame = sample.image if isinstance(sample, Frame) else None
+            yield sample
+
+    def send(self, update: Update) -> None:
+        self._desk.add(update)
+        started = time.monotonic()
+        if started < self._due:
+            return
+        if not self._opened:
+            self._open()
+        cv2.imshow(TITLE, self._desk.draw(self._now_s, self._frame, self._outline()))
+        if cv2.waitKey(1) & 0xFF in _QUIT_KEYS or self._closed_by_user():
+            raise ViewClosedError
+        finished = time.monotonic()
+        pause_s = max(_MIN_PAUSE_S, _REST_FACTOR * (finished - started))
+        self._due = finished + min(pause_s, _MAX_PAUSE_S)
+
+    def close(self) -> None:
+        if self._opened:
+            with suppress(cv2.error):  # the user closed it first
+                cv2.destroyWindow(TITLE)
+                cv2.waitKey(1)
+
+    def _open(self) -> None:
+        cv2.namedWindow(TITLE, cv2.WINDOW_NORMAL | cv2.WINDOW_KEEPRATIO | cv2.WINDOW_GUI_NORMAL)
+        cv2.resizeWindow(TITLE, WIDTH_PX, HEIGHT_PX)
+        self._opened = True
+
+    def _closed_by_user(self) -> bool:
+        """Some back ends never report a window as visible: only a change counts."""
+        try:
+            visible = cv2.getWindowProperty(TITLE, cv2.WND_PROP_VISIBLE) >= 1
+        except cv2.error:  # Qt, once its last window has gone
+            return True
+        closed = self._was_visible and not visible
+        self._was_visible = visible
+        return closed
