@@ -14,7 +14,6 @@ def add_to(commands: options.Commands) -> None:
     )
     parser.add_argument(
         "input",
-        type=Path,
         metavar="INPUT",
         help="a video, a folder of frames, or a colour trace (time_s,red,green,blue or time_s,nir)",
     )
@@ -29,6 +28,6 @@ def run(args: argparse.Namespace) -> int:
     from rppg.cli.outputs import check_outputs
     from rppg.cli.watch import watch_recording
 
-    check_outputs(args, args.input)
+    check_outputs(args, Path(args.input))
     with open_recording(args.input, fps=args.fps) as source:
         return watch_recording(source, args)

@@ -2,9 +2,13 @@
 
 import argparse
 import json
+from typing import TYPE_CHECKING
 
 from rppg.cli import options
 from rppg.cli.printing import print_notice, print_result
+
+if TYPE_CHECKING:
+    from rppg.capture import CameraInfo
 
 
 def add_to(commands: options.Commands) -> None:
@@ -26,7 +30,13 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_result(json.dumps([asdict(camera) for camera in cameras]))
     elif cameras:
-        print_result("\n".join(str(camera) for camera in cameras))
+        print_result("\n".join(_describe(camera) for camera in cameras))
     else:
         print_notice("no camera found: plug one in, or try 'rppg demo'")
     return 0
+
+
+def _describe(camera: "CameraInfo") -> str:
+    size = camera.size and f"{camera.size[0]}x{camera.size[1]}"
+    parts = (str(camera.index), camera.name, camera.path, size, camera.problem)
+    return "  ".join(part for part in parts if part)

@@ -1,7 +1,6 @@
 """`rppg monitor`: a live source, or a recording replayed in real time."""
 
 import argparse
-from contextlib import suppress
 from pathlib import Path
 
 from rppg.cli import demo, options
@@ -32,24 +31,10 @@ def run(args: argparse.Namespace) -> int:
     if args.source == "demo":
         return demo.run(args)
 
-    from rppg.capture import open_live, open_recording, paced
+    from rppg.capture import open_live
     from rppg.cli.outputs import check_outputs
     from rppg.cli.watch import watch_live
 
-    recording = _recording_named(args.source)
-    check_outputs(args, recording)
-    with (
-        paced(open_recording(recording, fps=args.fps))
-        if recording
-        else open_live(args.source, fps=args.fps)
-    ) as source:
+    check_outputs(args, Path(args.source))
+    with open_live(args.source, fps=args.fps) as source:
         return watch_live(source, args)
-
-
-def _recording_named(source: str) -> Path | None:
-    """A number is a camera even if a file has that name: `./0` means the file."""
-    path = Path(source)
-    with suppress(OSError):  # a long URL is no valid file name
-        if source and not source.isdecimal() and (path.is_file() or path.is_dir()):
-            return path
-    return None

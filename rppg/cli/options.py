@@ -37,7 +37,9 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
 
 def add_fps_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--fps", type=_positive, help="frames a second, for frames that carry no times"
+        "--fps",
+        type=_positive,
+        help="frame rate of input that carries no times, or to ask of a camera",
     )
 
 
