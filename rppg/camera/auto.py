@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.camera.face import FaceAnalyser, channels_of
-from rppg.camera.method import DARKEST_LEVEL
+from rppg.camera.channels import FaceChannels
+from rppg.camera.face import FaceAnalyser
+from rppg.camera.method import absorbance
 from rppg.camera.trace import TraceAnalyser
 from rppg.pulse.core import Estimate, RateCore
 from rppg.readings import Motion, Reason, Update
@@ -24,28 +25,26 @@ class AutoMethod:
     """Measures through mild movement if the evidence holds, and never through strong movement."""
 
     def __init__(self, subject: Subject) -> None:
-        self._face = FaceAnalyser()
-        self._face_core = RateCore(subject.min_bpm, subject.max_bpm, self._face)
-        self._trace_core = RateCore(subject.min_bpm, subject.max_bpm, TraceAnalyser())
-        self._core = self._face_core
+        self._range = (subject.min_bpm, subject.max_bpm)
+        self._core = RateCore(*self._range, TraceAnalyser())
+        self._channels: FaceChannels | None = None
+        self._face: FaceAnalyser | None = None
         self._times_s: list[float] = []
         self._rows: list[Floats | tuple[float, ...]] = []
-        self._track: int | None = None
         self._moved_s = -np.inf
 
     def add_sighting(self, time_s: float, sighting: "Sighting", *, keyframe: bool) -> None:
         """Take the skin of one frame."""
-        if sighting.track != self._track:
-            self._track = sighting.track
+        if self._channels is None or sighting.track != self._channels.latest.track:
             self._times_s, self._rows = [], []
-            self._core.restart()
-        self._face.see(time_s, sighting, keyframe=keyframe)
+            self._channels = FaceChannels(sighting)
+            self._face = FaceAnalyser(self._channels)
+            self._core = RateCore(*self._range, self._face)
         self._times_s.append(time_s)
-        self._rows.append(channels_of(sighting, keyframe=keyframe))
+        self._rows.append(self._channels.row(time_s, sighting, keyframe=keyframe))
 
     def add_levels(self, time_s: float, levels: tuple[float, ...]) -> None:
         """Take one row of a colour trace."""
-        self._core = self._trace_core
         self._times_s.append(time_s)
         self._rows.append(levels)
 
@@ -55,10 +54,7 @@ class AutoMethod:
             return Update()
         times_s, rows = np.array(self._times_s), np.array(self._rows)
         self._times_s, self._rows = [], []
-        if self._core is self._face_core:
-            return self._core.push(times_s, self._face.waveforms(rows))
-        # Absorbance: it rises with each beat, and does not depend on the strength of the light.
-        return self._core.push(times_s, -np.log(np.maximum(rows, DARKEST_LEVEL)))
+        return self._core.push(times_s, rows if self._channels else absorbance(rows))
 
     def estimate(self, time_s: float, motion: Motion | None) -> Estimate:
         """Judge the rate at a whole second."""
@@ -69,6 +65,6 @@ class AutoMethod:
             return estimate
         if time_s - self._moved_s <= SETTLING_S:
             return replace(estimate, doubt=Reason.MOVING)
-        if estimate.doubt is Reason.WEAK_PULSE and self._face.flickers:
+        if estimate.doubt is Reason.WEAK_PULSE and self._face and self._face.flickers:
             return replace(estimate, doubt=Reason.FLICKER)
         return estimate

@@ -4,39 +4,60 @@ A beat darkens skin most in green, less in blue and least in red (de Haan and va
 blood-volume signature). Movement and lamps change all three alike, or in other proportions.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.pulse.evidence import Evidence
-from rppg.pulse.spectrum import BPM, TINY, noise_floor, power_of
+from rppg.pulse.spectrum import BPM, COARSE, TINY, neighbours, noise_floor, power_of
+
+NOISE_MEMORY = 0.9
+"""The colour of the noise is averaged over about ten seconds."""
+LINE_MEMORY = 0.8
+"""And the colour of each line over about five."""
+LINE_WEIGHT = 0.4
+"""Successive windows overlap, so each tells only this much more about a line's colour."""
+LINE_DISTANCE = 6.0
+"""A bin counts towards the noise up to this squared distance: twice the mean for three colours."""
+LOADING = 1e-3
+"""No colour is taken to be quieter than this share of all the noise."""
+BLOOD_PRIOR = 0.7
 
 
-def _colours(reds: tuple[float, ...], blues: tuple[float, ...]) -> Floats:
+@dataclass(frozen=True, slots=True)
+class Palette:
+    """The colours that a line may have, as (red, green, blue) changes of absorbance."""
+
+    blood: Floats
+    impostors: Floats
+    blindness: Floats
+    """Added to the covariance of the noise, to make the weights ignore a colour altogether."""
+
+
+def _grid(reds: tuple[float, ...], blues: tuple[float, ...]) -> Floats:
     return np.array([(red, 1.0, blue) for red in reds for blue in blues])
 
 
-# Relative to green. Lamps, sensors and chroma compression move the textbook (0.43, 1, 0.69) about.
-BLOOD = _colours((0.1, 0.4, 0.68), (0.45, 0.72, 1.0))
-SHADING = _colours((0.9, 1.0, 1.25), (0.7, 1.0, 1.4))
-TINTS = np.array(
+def _hues(*degrees: float) -> Floats:
+    """Colours by the angle of (green - red, green - blue), each as saturated as blood."""
+    angles = np.radians(degrees)
+    return 1 - 0.65 * np.column_stack([np.cos(angles), 0 * angles, np.sin(angles)])
+
+
+_SHADING = _grid((0.9, 1.0, 1.25), (0.7, 1.0, 1.4))
+_TINTS = np.array(
     [(1, 0, 0), (0, 0, 1), (1, 0, 1), (1, 0, -1), (1, -1, 1), (1, 1, -1), (-1, 1, 1), (1, 1, 0),
      (0.3, 1, -0.7), (0.3, 1, 2), (0.7, 1, 1.5), (2, 1, 1), (1, 1, 3)]
 )  # fmt: skip
-_DIRECTIONS = np.concatenate([BLOOD, SHADING, TINTS])
-_PRIOR = np.concatenate(
-    [np.full(len(kind), share / len(kind)) for kind, share in
-     ((BLOOD, 0.7), (SHADING, 0.2), (TINTS, 0.1))]
-)  # fmt: skip
 
-NOISE_MEMORY = 0.9
-LINE_MEMORY = 0.8
-LINE_WEIGHT = 0.4
-_NOISE_WIDTH = 0.35
-_COARSE = slice(None, None, 3)
-_KERNEL = np.exp(-0.5 * (np.log((BPM[:, None] + 30) / (BPM[_COARSE] + 30)) / _NOISE_WIDTH) ** 2)
-_KERNEL /= _KERNEL.sum(axis=1, keepdims=True)
-_LINE_DISTANCE = 6.0
-_LOADING = 1e-3
+# Lamps, sensors and chroma compression move blood about from its textbook (0.43, 1, 0.69).
+_FULL_COLOUR = Palette(
+    _grid((0.1, 0.4, 0.68), (0.45, 0.72, 1.0)), np.concatenate([_SHADING, _TINTS]), np.zeros((3, 3))
+)
+"""The most sensitive view, and the one that survives compression."""
+_HUE_ONLY = Palette(_hues(0, 25, 50), _hues(80, 105, 130, 155), np.full((3, 3), 1e3))
+"""Blind to brightness, so it still sees a pulse that also rocks the head or stirs the exposure."""
 
 
 class BloodFilter:
@@ -44,38 +65,58 @@ class BloodFilter:
 
     def __init__(self) -> None:
         self._noise: Floats | None = None
-        self._fit = np.zeros((len(BPM), len(_DIRECTIONS)))
+        self._views = (_View(_FULL_COLOUR), _View(_HUE_ONLY))
 
-    def update(self, lines: Complexes) -> Evidence:
-        """Take the (bins, 3) spectra of one window of relative red, green and blue."""
-        whitener = np.linalg.inv(self._learn_noise(lines))
-        mixes = whitener @ _DIRECTIONS.T
-        mixes /= np.einsum("dc,bcd->bd", _DIRECTIONS, mixes)[:, None]
-        power = power_of(np.einsum("bc,bcd->bd", lines, mixes))
-        snr = power / noise_floor(power)
-        self._fit = LINE_MEMORY * self._fit + LINE_WEIGHT * snr
-        odds = _PRIOR * np.exp(self._fit - self._fit.max(axis=1, keepdims=True))
-        blood = slice(len(BLOOD))
-        chance = odds[:, blood] / odds.sum(axis=1, keepdims=True)
-        share = (chance + TINY) / (chance + TINY).sum(axis=1, keepdims=True)
-        belief = np.minimum(1, chance.sum(axis=1) / 0.5) ** 2
-        return Evidence(
-            credit=belief,
-            snr=(share * snr[:, blood]).sum(axis=1),
-            power=(share * power[:, blood]).sum(axis=1),
-            mix=np.einsum("bcd,bd->bc", mixes[:, :, blood], share),
-        )
+    def update(self, lines: Complexes, length: int) -> list[Evidence]:
+        """Take the (bins, 3) spectra of a window of `length` samples; give each view's evidence."""
+        noise = self._learn_noise(lines, length)
+        return [view.update(lines, noise, length) for view in self._views]
 
-    def _learn_noise(self, lines: Complexes) -> Floats:
-        """(bins, 3, 3) covariance of the noise, up to a scale at each bin."""
-        scaled = (lines / np.sqrt(noise_floor(power_of(lines).sum(axis=1, keepdims=True))))[_COARSE]
+    def _learn_noise(self, lines: Complexes, length: int) -> Floats:
+        """(bins, 3, 3) covariance of the noise, scaled to a trace of about 1."""
+        total = noise_floor(power_of(lines).sum(axis=1, keepdims=True), length)
+        scaled = (lines / np.sqrt(total))[COARSE]
         products = (scaled[:, :, None] * scaled[:, None, :].conj()).real
         known = self._noise
         noise = np.broadcast_to(np.eye(3) / 3, (len(BPM), 3, 3)) if known is None else known
         for _ in range(4 if known is None else 1):
-            distance = np.einsum("bij,bij->b", np.linalg.inv(noise[_COARSE]), products)
-            weight = np.minimum(1, _LINE_DISTANCE / (distance + TINY))
-            noise = (_KERNEL @ (products.reshape(-1, 9) * weight[:, None])).reshape(-1, 3, 3)
-            noise += _LOADING * np.eye(3)
+            distance = np.einsum("bij,bij->b", _inverse(noise[COARSE]), products)
+            weight = np.minimum(1, LINE_DISTANCE / (distance + TINY))
+            noise = neighbours(length) @ (products.reshape(-1, 9) * weight[:, None])
+            noise = noise.reshape(-1, 3, 3) + LOADING * np.eye(3)
         self._noise = noise if known is None else noise + NOISE_MEMORY * (known - noise)
         return self._noise
+
+
+class _View:
+    """Filters for each colour of a palette, and weighs them by how well they fit each line."""
+
+    def __init__(self, palette: Palette) -> None:
+        self._colours = np.concatenate([palette.blood, palette.impostors]).T
+        self._blood = slice(len(palette.blood))
+        self._blindness = palette.blindness
+        self._prior = np.full(self._colours.shape[1], (1 - BLOOD_PRIOR) / len(palette.impostors))
+        self._prior[self._blood] = BLOOD_PRIOR / len(palette.blood)
+        self._fit = np.zeros((len(BPM), len(self._prior)))
+
+    def update(self, lines: Complexes, noise: Floats, length: int) -> Evidence:
+        # For each colour, the weights that pass it at unit gain with the least noise.
+        mixes = _inverse(noise + self._blindness) @ self._colours
+        mixes /= (self._colours * mixes).sum(axis=1, keepdims=True)
+        power = power_of((lines[:, :, None] * mixes).sum(axis=1))
+        snr = power / noise_floor(power, length)
+
+        self._fit = LINE_MEMORY * self._fit + LINE_WEIGHT * snr
+        odds = self._prior * np.exp(self._fit - self._fit.max(axis=1, keepdims=True)) + TINY
+        chance = odds[:, self._blood].sum(axis=1) / odds.sum(axis=1)
+        share = odds[:, self._blood] / odds[:, self._blood].sum(axis=1, keepdims=True)
+        return Evidence(
+            power=(share * power[:, self._blood]).sum(axis=1),
+            snr=(share * snr[:, self._blood]).sum(axis=1),
+            credit=np.minimum(1, 2 * chance) ** 2,  # full credit from even odds up
+            mix=(mixes[:, :, self._blood] * share[:, None]).sum(axis=2),
+        )
+
+
+def _inverse(matrices: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(matrices), np.float64)

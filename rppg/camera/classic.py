@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rppg.camera.method import DARKEST_LEVEL
+from rppg.camera.method import absorbance
 from rppg.pulse.core import LONGEST_GAP_S, Estimate
 from rppg.pulse.filters import BandPass, MovingAverage
 from rppg.pulse.peaks import PeakDetector
@@ -55,8 +55,7 @@ class ClassicMethod:
         if not self._pending:
             return Update()
         samples, self._pending = np.array(self._pending), []
-        absorbance = -np.log(np.maximum(samples[:, 1:], DARKEST_LEVEL))
-        times_s, values = self._resampler.push(samples[:, 0], absorbance)
+        times_s, values = self._resampler.push(samples[:, 0], absorbance(samples[:, 1:]))
         wave = self._smoother.push(self._band.push(values[:, 0]))
         beats = []
         for peak in self._detector.push(times_s, wave, self._refractory_s()):

@@ -1,77 +1,135 @@
-"""Evidence for a pulse in the cells of a face, checked against what else the picture does."""
+"""Evidence for a pulse in the cells of a face, checked against what else the picture does.
 
-from collections import deque
-from typing import TYPE_CHECKING
+A pulse shows on all of the skin at once, and nowhere else. So a line is discounted when it also
+shows off the skin (a lamp), in the head's position (sway), or with unlike signs in different
+cells (edges moving, or a codec).
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
-from rppg.arrays import Floats
-from rppg.camera.blood import BloodFilter
-from rppg.camera.method import DARKEST_LEVEL
-from rppg.camera.trace import STRONGEST_PULSE, cleaned, grey_evidence, is_grey
-from rppg.pulse.evidence import Evidence
-from rppg.pulse.spectrum import BPM, TINY, WINDOW, calm, noise_floor, power_of, spectra
+from rppg.arrays import Complexes, Floats
+from rppg.camera.channels import FaceChannels
+from rppg.camera.trace import ColourJudge, cleaned, is_grey
+from rppg.pulse.evidence import Evidence, best_of
+from rppg.pulse.spectrum import BPM, COARSE, TINY, WINDOW, bin_of, calm, leakage, noise_floor, power_of, spectra
 
-if TYPE_CHECKING:
-    from rppg.skin.samples import Sighting
+LIGHT_GAIN_LIMIT = 3.0
+"""How much more a change of light is taken to move the face than its surround, at most."""
+LAMP_LEAK = 2.0
+"""A line off the skin explains one up to this many times its size on the skin."""
+UNEVEN_LEAK = 0.4
+"""Differences between cells explain a line of this share of their size in the mean."""
+SWAY_LEAK = 0.3
+"""Change of brightness for a movement of one face width."""
+HEARTBEAT_SWAY = 1.5e-3
+"""Each beat rocks the head by up to this many face widths, which is no reason for doubt."""
+ALIAS_LEAK = 0.7
+RIVAL_SNR = 3.0
+RIVAL_MEMORY = 0.6
+FLICKER_SNR = 12.0
 
-LAMP_GAIN = 4.0
-SCATTER_LIMIT = 3.0
-KEYSTEP = True
-
-def channels_of(sighting: "Sighting", *, keyframe: bool) -> Floats:
-    """One row: the cells' colours, the surround's, the centroid, and the key-frame mark."""
-    tail = (*sighting.centroid_px, keyframe)
-    return np.concatenate([sighting.cells_rgb.ravel(), sighting.surround_rgb.ravel(), tail])
+_BAND = slice(bin_of(40), bin_of(250))
 
 
 class FaceAnalyser:
-    def __init__(self) -> None:
-        self._sighting: Sighting | None = None
+    """For the channels of `FaceChannels`."""
+
+    def __init__(self, channels: FaceChannels) -> None:
+        self._channels = channels
         self.restart()
 
     def restart(self) -> None:
-        self._blood = BloodFilter()
-        self._last: Floats | None = None
-        self._offset: Floats | float = 0.0
-        self._scatter: Floats | float = 0.0
+        """Forget all that was learnt."""
+        self._colour = ColourJudge()
+        self._rival_snr: Floats | None = None
         self.flickers = False
-
-    def see(self, time_s: float, sighting: "Sighting", *, keyframe: bool) -> None:
-        self._sighting = sighting
-
-    def waveforms(self, rows: Floats) -> Floats:
-        values = rows[:, :-1].copy()
-        values[:, :-2] = -np.log(np.maximum(values[:, :-2], DARKEST_LEVEL))
-        jumps = np.diff(values, axis=0, prepend=values[:1] if self._last is None else self._last)
-        offsets = self._offset + np.cumsum(jumps * rows[:, -1:] * KEYSTEP, axis=0)
-        self._last, self._offset = values[-1:], offsets[-1]
-        return values - offsets
+        """Whether the light has a rhythm that could hide a pulse."""
 
     def weigh(self, steps: Floats) -> Evidence:
-        sighting = self._sighting
-        count = len(sighting.cell_skin_px)
-        cells = steps[:, : 3 * count].reshape(len(steps), count, 3)
-        surround = steps[-WINDOW:, 3 * count : -2].reshape(min(len(steps), WINDOW), -1, 3)
-        area = sighting.cell_skin_px / (sighting.cell_skin_px.sum() + TINY)
-        green = cells[-WINDOW:, :, 1]
-        cell_lines = spectra(green)[:230]
-        own = power_of(cell_lines - (cell_lines @ area)[:, None])[25:200].mean(axis=0)
-        weights = area / (own * area + (own * area) @ area * .5 + TINY) * (area)**CELLPOW
-        weights /= weights.sum() + TINY
-        window = cleaned(np.einsum("tcr,c->tr", cells, weights))
-        lines = spectra(window)
-        grey = is_grey(window)
-        evidence = grey_evidence(lines) if grey else self._blood.update(lines)
+        """Judge the newest window."""
+        parts, face = self._channels.parts(steps), self._channels.latest
+        length = min(len(steps), WINDOW)
+        cell_lines = spectra(parts.cells[-length:, :, 1])
+        cell_weights = _weights(cell_lines, face.cell_skin_px)
+        patch_lines = spectra(parts.surround[-length:, :, 1])
+        patch_weights = _weights(patch_lines, np.ones(patch_lines.shape[1]))
+        skin, light = cell_weights @ parts.cells, patch_weights @ parts.surround
 
-        light = spectra(calm(np.median(surround, axis=1)))
-        lamp = power_of((light * evidence.mix).sum(axis=1, keepdims=True))
-        excess = np.maximum(lamp - 4 * noise_floor(lamp), 0)[:, 0]
-        credit = evidence.power / (evidence.power + LAMP_GAIN**2 * excess * evidence.snr/3 + TINY)
-        mean = cell_lines @ weights
-        scatter = np.zeros((len(BPM),1)); scatter[:230,0] = power_of(cell_lines - mean[:, None]) @ weights
-        self.dbg = (lines, light, scatter, evidence, credit, spectra(steps[-WINDOW:, -2:]) / sighting.face_width_px)
+        light_lines = spectra(calm(light[-length:]))
+        gain = 0.0
+        if is_grey(skin[-length:]):  # with colour, the blood filter does this better
+            gain = _light_gain(spectra(calm(skin[-length:])), light_lines, length)
+        codec_lines = self._channels.codec_lines_bpm()
+        window = cleaned(skin - gain * light, codec_lines)
+        views = self._colour.views(window)
+
+        uneven = power_of(cell_lines - (cell_lines @ cell_weights)[:, None]) @ cell_weights
+        sway = power_of(spectra(parts.position[-length:] / face.face_width_px)).sum(axis=1)
+        lamps = [power_of((light_lines * view.mix).sum(axis=1)) for view in views]
+        uneven, sway, *lamps = self._lines_in(np.column_stack([uneven, sway, *lamps]), length).T
+        leak = UNEVEN_LEAK**2 * uneven + SWAY_LEAK**2 * np.maximum(sway - HEARTBEAT_SWAY**2, 0)
+        evidence = best_of(
+            [
+                view.against(leak + LAMP_LEAK**2 * lamp + _aliases(view, codec_lines))
+                .without_leakage(length)
+                for view, lamp in zip(views, lamps, strict=True)
+            ]
+        )
+        self.dbg = (spectra(window), light_lines, uneven[:,None], evidence, views[0].credit*0+1, sway[:,None]**.5)
+
         mix = np.zeros((len(BPM), steps.shape[1]))
-        mix[:, : 3 * count] = (weights[None, :, None] * evidence.mix[:, None, :]).reshape(len(BPM), -1)
-        return Evidence(power=evidence.power, snr=evidence.snr, credit=evidence.credit * credit * (evidence.power < STRONGEST_PULSE**2), mix=mix)
-CELLPOW=0
+        targets = self._channels.parts(mix)
+        targets.cells[:] = cell_weights[:, None] * evidence.mix[:, None]
+        targets.surround[:] = -gain * patch_weights[:, None] * evidence.mix[:, None]
+        return replace(evidence, mix=mix)
+
+    def _lines_in(self, rivals: Floats, length: int) -> Floats:
+        """The power in the lines of each rival's spectrum, with its noise left out."""
+        snr = rivals / noise_floor(rivals, length)
+        known = self._rival_snr
+        if known is not None and known.shape == snr.shape:
+            snr = snr + RIVAL_MEMORY * (known - snr)
+        self._rival_snr = snr
+        sway, lamp = snr[_BAND, 1], snr[_BAND, 2]
+        self.flickers = bool(np.any((lamp > FLICKER_SNR) & (sway < RIVAL_SNR)))
+        lines = rivals * np.clip(snr / RIVAL_SNR - 1, 0, 1)
+        _, side_lobes = leakage(length)
+        spill = np.array([(side_lobes * line[COARSE]).max(axis=1) for line in lines.T]).T
+        return np.asarray(np.maximum(lines - 2 * spill, 0))
+
+
+def _aliases(view: Evidence, codec_lines_bpm: tuple[float, ...]) -> Floats | float:
+    """Power that may be the image of another rate.
+
+    A thrifty codec updates the skin only at key frames, which samples the pulse at their rate. A
+    line then comes with images a key-frame rate apart, their amplitude falling as 1 / rate, and
+    nothing tells which of them is the true one.
+    """
+    if not codec_lines_bpm:
+        return 0.0
+    line_power = view.power * np.clip(view.snr / RIVAL_SNR - 1, 0, 1) * BPM**2
+    return np.asarray(ALIAS_LEAK**2 * np.interp(BPM + codec_lines_bpm[0], BPM, line_power) / BPM**2)
+
+
+def _weights(lines: Complexes, area: Floats) -> Floats:
+    """By area, less for places that disagree with the rest: a blink, a lip, a passing hand."""
+    if not area.any():
+        area = np.ones(len(area))
+    share = area / area.sum()
+    band = lines[_BAND]
+    noise = power_of(band - (band @ share)[:, None]).mean(axis=0) * share
+    for _ in range(2):
+        weights = share / (noise + WREG * np.median(noise[share > 0]) + TINY)
+        weights /= weights.sum()
+        noise = power_of(band - (band @ weights)[:, None]).mean(axis=0) * share
+    return np.asarray(weights)
+WREG=.5
+
+def _light_gain(skin: Complexes, light: Complexes, length: int) -> float:
+    """How much of the surround's change shows on the skin."""
+    weight = 1 / noise_floor(power_of(skin), length)[_BAND]
+    shared = (weight * (skin[_BAND] * light[_BAND].conj()).real).sum()
+    gain = shared / ((weight * power_of(light[_BAND])).sum() + TINY)
+    return float(np.clip(gain, 0, LIGHT_GAIN_LIMIT))

@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
+
+from rppg.arrays import Floats
 from rppg.pulse.core import Estimate
 from rppg.readings import Motion, Update
 
@@ -10,6 +13,11 @@ if TYPE_CHECKING:
 
 DARKEST_LEVEL = 0.5
 """Levels are raised to this before their logarithm is taken."""
+
+
+def absorbance(levels: Floats) -> Floats:
+    """It rises with each beat, by an amount that does not depend on the strength of the light."""
+    return np.asarray(-np.log(np.maximum(levels, DARKEST_LEVEL)))
 
 
 class Method(Protocol):

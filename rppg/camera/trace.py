@@ -5,7 +5,7 @@ import numpy as np
 from rppg.arrays import Complexes, Floats
 from rppg.camera.blood import BloodFilter
 from rppg.camera.combs import comb_rates, without_lines
-from rppg.pulse.evidence import Evidence
+from rppg.pulse.evidence import Evidence, best_of
 from rppg.pulse.spectrum import WINDOW, calm, noise_floor, power_of, spectra
 
 STRONGEST_PULSE = 0.02
@@ -27,30 +27,41 @@ def is_grey(steps: Floats) -> bool:
     return bool(np.ptp(steps, axis=1).mean() <= 1e-3 * np.abs(steps).mean())
 
 
-def grey_evidence(lines: Complexes) -> Evidence:
+def _in_grey(lines: Complexes, length: int) -> Evidence:
     """Evidence from brightness alone."""
     power = power_of(lines.mean(axis=1, keepdims=True))
     return Evidence(
         power=power[:, 0],
-        snr=(power / noise_floor(power))[:, 0],
+        snr=(power / noise_floor(power, length))[:, 0],
         credit=np.ones(len(power)),
         mix=np.full(lines.shape, 1 / lines.shape[1]),
     )
 
 
+class ColourJudge:
+    """Judges windows of skin colour, by the colour of blood where there is colour to go by."""
+
+    def __init__(self) -> None:
+        self._blood = BloodFilter()
+
+    def views(self, window: Floats) -> list[Evidence]:
+        """Take the differences of red, green and blue absorbance, or of a single one."""
+        lines, length = spectra(window), len(window)
+        views = [_in_grey(lines, length)] if is_grey(window) else self._blood.update(lines, length)
+        return [view.discounted(view.power < STRONGEST_PULSE**2) for view in views]
+
+
 class TraceAnalyser:
-    """For red, green and blue absorbance, or for a single infrared one."""
+    """For a colour trace, which has nothing but the skin's mean colour."""
 
     def __init__(self) -> None:
         self.restart()
 
     def restart(self) -> None:
         """Forget all that was learnt."""
-        self._blood = BloodFilter()
+        self._colour = ColourJudge()
 
     def weigh(self, steps: Floats) -> Evidence:
         """Judge the newest window."""
         window = cleaned(steps)
-        lines = spectra(window)
-        evidence = grey_evidence(lines) if is_grey(window) else self._blood.update(lines)
-        return evidence.discounted(evidence.power < STRONGEST_PULSE**2)
+        return best_of([view.without_leakage(len(window)) for view in self._colour.views(window)])

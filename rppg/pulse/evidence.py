@@ -1,5 +1,6 @@
 """What a window of waveforms says about each possible rate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rppg.arrays import Floats
-from rppg.pulse.spectrum import BPM, LOWEST_BPM, WINDOW, calm, noise_floor, power_of, spectra
+from rppg.pulse.spectrum import BPM, COARSE, LOWEST_BPM, TINY, WINDOW, calm, leakage, noise_floor, power_of, spectra
 
 OVERTONE_WEIGHT = 0.3
 """A second harmonic speaks for its fundamental, but less than the fundamental itself."""
@@ -36,15 +37,39 @@ class Evidence:
         """The same evidence, believed only by this much more."""
         return replace(self, credit=self.credit * np.asarray(credit))
 
+    def against(self, leak_power: Floats) -> "Evidence":
+        """The same evidence, where something other than a pulse may explain this much power."""
+        floor = self.power / (self.snr + TINY)
+        return self.discounted(floor / (floor + leak_power + TINY))
+
+    def without_leakage(self, length: int) -> "Evidence":
+        """Discount the skirts of lines that are not believed, and the side lobes of all lines."""
+        main_lobe, side_lobes = leakage(length)
+        line_power = (self.power * np.clip(self.snr / (2 * LINE_SNR) - 1, 0, 1))[COARSE]
+        doubted = line_power * (1 - self.credit[COARSE]) ** 2
+        spill = np.maximum(main_lobe * doubted, side_lobes * line_power)
+        return self.against(spill.max(axis=1))
+
     def support(self) -> Floats:
         """Signal-to-noise ratio in favour of each rate, with harmonics given to their owner."""
         snr = self.snr * self.credit
-        weaker_than_half = np.minimum(self.power[_HALF] / (self.power + 1e-300), 1)
+        weaker_than_half = np.minimum(self.power[_HALF] / (self.power + TINY), 1)
         is_overtone = np.clip(self.snr[_HALF] / LINE_SNR - 1, 0, 1) * weaker_than_half
         is_overtone[BPM < 2 * SLOWEST_FUNDAMENTAL_BPM] = 0
         overtone = np.clip(np.minimum(snr[_DOUBLE], 2 * snr) - 1, 0, OVERTONE_LIMIT)
         overtone *= self.power[_DOUBLE] < self.power
         return np.asarray(snr * (1 - is_overtone) + OVERTONE_WEIGHT * overtone)
+
+
+def best_of(views: Sequence[Evidence]) -> Evidence:
+    """For each bin, the view of the signal that believes most in a pulse there."""
+    best = np.argmax([view.snr * view.credit for view in views], axis=0), np.arange(len(BPM))
+    return Evidence(
+        power=np.array([view.power for view in views])[best],
+        snr=np.array([view.snr for view in views])[best],
+        credit=np.array([view.credit for view in views])[best],
+        mix=np.array([view.mix for view in views])[best],
+    )
 
 
 class Analyser(Protocol):
@@ -62,14 +87,16 @@ class SamePulse:
 
     def weigh(self, steps: Floats) -> Evidence:
         """Judge the newest window."""
-        lines = spectra(calm(steps[-WINDOW:]))
-        floors = noise_floor(power_of(lines))
+        window = steps[-WINDOW:]
+        lines = spectra(calm(window))
+        floors = noise_floor(power_of(lines), len(window))
         # A dead channel has no noise, which must not make it the best.
-        weights = np.where(np.any(steps[-WINDOW:], axis=0), 1 / floors, 1e-60)
+        weights = np.where(np.any(window, axis=0), 1 / floors, TINY)
         mix = weights / weights.sum(axis=1, keepdims=True)
         power = power_of((lines * mix).sum(axis=1, keepdims=True))
-        snr = power / noise_floor(power)
-        return Evidence(power=power[:, 0], snr=snr[:, 0], credit=np.ones(len(BPM)), mix=mix)
+        snr = power / noise_floor(power, len(window))
+        evidence = Evidence(power=power[:, 0], snr=snr[:, 0], credit=np.ones(len(BPM)), mix=mix)
+        return evidence.without_leakage(len(window))
 
     def restart(self) -> None:
         """There is nothing to forget."""

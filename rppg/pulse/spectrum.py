@@ -17,10 +17,14 @@ BPM = np.arange(LOWEST_BPM, 2 * 250 + 1, dtype=np.float64)
 """The rate of each spectral bin: from under any pulse to the second harmonic of the fastest."""
 
 _TAPERED_SHARE = 0.5
-_FLOOR_STRIDE = 3  # neighbouring bins repeat each other, so the floor needs only some of them
-_FLOOR_KNOTS = 4  # too few for the floor to bend round a single line
-_LINE_RATIO = 3.0  # power beyond this many floors counts as a line, not as noise
-_FLOOR_ROUNDS = 5
+COARSE = slice(None, None, 3)
+"""Neighbouring bins repeat each other, so estimates of noise need only these."""
+_DISTANCE = np.log((BPM[COARSE] + 30) / (BPM[:, None] + 30))  # noise changes fastest at low rates
+_FLOOR_WIDTH = 0.4
+_LINE_WIDTH = 1.3  # half the taper's main lobe, in cycles a window
+_TRIM = np.log([0.25, 4.0])  # beyond these ratios to the floor, a bin is a notch or a line
+_TRIMMED_MEAN = -0.346  # of the trimmed logarithm of exponentially distributed power
+_FLOOR_ROUNDS = 3
 TINY = 1e-60
 
 
@@ -51,36 +55,47 @@ def spectra(steps: Floats) -> Complexes:
     return np.asarray(lines * (2 / _STEP_GAIN[:, None]))
 
 
+@lru_cache(maxsize=8)
+def leakage(length: int) -> tuple[Floats, Floats]:
+    """(bins, coarse bins) shares of a line's power that its main lobe and side lobes spread."""
+    response = power_of(np.fft.rfft(taper(length), 60 * GRID_HZ))
+    envelope = np.maximum.accumulate(response[::-1])[::-1]
+    apart = np.abs(BPM[:, None] - BPM[COARSE]).astype(int)
+    inside = apart < _LINE_WIDTH * 60 * GRID_HZ / length
+    return envelope[apart] * inside, envelope[apart] * ~inside
+
+
 def power_of(lines: Complexes) -> Floats:
     """Squared amplitudes."""
     return lines.real**2 + lines.imag**2
 
 
-def _smooth_curves() -> tuple[Floats, Floats]:
-    """A basis of smooth curves over the bins, and the fit of it to every third bin."""
-    position = np.log(BPM + 30)  # noise changes fastest at low rates
-    position = (position - position[0]) / (position[-1] - position[0])
-    basis = np.polynomial.legendre.legvander(2 * position - 1, _FLOOR_KNOTS - 1)
-    coarse = basis[::_FLOOR_STRIDE]
-    stiffness = np.diag(np.maximum(np.arange(_FLOOR_KNOTS) - 1.0, 0) ** 2) * _STIFFNESS
-    return basis, np.linalg.solve(coarse.T @ coarse + stiffness, coarse.T)
+@lru_cache(maxsize=8)
+def neighbours(length: int) -> Floats:
+    """(bins, coarse bins) weights of the bins around each bin, leaving out its own line."""
+    weights = np.exp(-0.5 * (_DISTANCE / _FLOOR_WIDTH) ** 2)
+    weights *= np.abs(BPM[:, None] - BPM[COARSE]) > _LINE_WIDTH * 60 * GRID_HZ / length
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-_STIFFNESS = 0.3
-_BASIS, _FIT = _smooth_curves()
+@lru_cache(maxsize=8)
+def _line_fits(length: int) -> Floats:
+    """As `neighbours`, but fitting a slope, which noise has and a mean would miss at the ends."""
+    weights = neighbours(length)
+    centre = (weights * _DISTANCE).sum(axis=1, keepdims=True)
+    spread = (weights * (_DISTANCE - centre) ** 2).sum(axis=1, keepdims=True)
+    return np.asarray(weights * (1 - centre * (_DISTANCE - centre) / spread))
 
 
-def noise_floor(power: Floats) -> Floats:
-    """The smooth mean noise power under (bins, channels) spectra, with lines left out."""
-    coarse = power[::_FLOOR_STRIDE] + TINY
-    basis = _BASIS[::_FLOOR_STRIDE]
-    weights = _FIT @ (np.log(coarse) + np.euler_gamma)
-    # Noise power is exponentially distributed; this is the mean of that when cut off.
-    expected = 1 - np.exp(-_LINE_RATIO)
+def noise_floor(power: Floats, length: int) -> Floats:
+    """Mean noise power under the (bins, channels) spectra of a window of `length` samples."""
+    fits = _line_fits(length)
+    logs = np.log(power[COARSE] + TINY)
+    level = fits[COARSE] @ logs + np.euler_gamma
     for _ in range(_FLOOR_ROUNDS):
-        level = basis @ weights
-        weights = _FIT @ (level + np.minimum(coarse * np.exp(-level), _LINE_RATIO) - expected)
-    return np.asarray(np.exp(_BASIS @ weights))
+        trimmed = np.clip(logs, level + _TRIM[0], level + _TRIM[1]) - _TRIMMED_MEAN
+        level = fits[COARSE] @ trimmed
+    return np.asarray(np.exp(fits @ trimmed))
 
 
 def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
