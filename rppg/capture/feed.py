@@ -11,6 +11,7 @@ from rppg.capture.decoder import Keyframes
 from rppg.capture.devices import Connection
 from rppg.capture.exposure import ExposureLock
 from rppg.capture.frames import Frame
+from rppg.capture.opencv import TIMEOUT_S
 from rppg.capture.source import Item, Source
 from rppg.errors import DeviceError
 
@@ -70,12 +71,13 @@ class Feed(Source):
 
     def _next_image(self) -> Image | None:
         give_up_s = time.perf_counter() + _RETRY_S
-        while time.perf_counter() < give_up_s:
+        while (asked_s := time.perf_counter()) < give_up_s:
             try:
                 ok, image = self._connection.capture.read()
             except cv2.error:  # a webcam's damaged JPEG
                 ok = False
-            if ok:
+            # A read that timed out can still return a frame, left over in the decoder.
+            if ok and time.perf_counter() - asked_s < TIMEOUT_S:
                 picture: Image = image
                 return picture
             time.sleep(_RETRY_PAUSE_S)

@@ -10,6 +10,9 @@ from rppg.errors import InputError
 
 Item = Frame | TracePoint
 
+MAX_GAP_S = 86_400.0
+"""A longer gap in a recording is a wrong time, and would be filled with a reading each second."""
+
 
 class Source(ABC):
     """One pass over frames or trace points, whose times rise strictly from 0."""

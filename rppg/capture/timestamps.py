@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.capture.source import MAX_GAP_S
 from rppg.capture.trace import FRAME_RATES_HZ, TIME_NAMES
 from rppg.errors import InputError
 from rppg.tables import Table, TimeAxis, infer_time_unit
@@ -23,9 +24,10 @@ def read_timestamps(path: Path, count: int) -> Floats:
         raise InputError(
             f"{path} has {len(times_s)} times for {count} pictures; give one time for each picture"
         )
-    if (bad := np.flatnonzero(~(np.diff(times_s) >= 0))).size:
+    steps_s = np.diff(times_s, prepend=0.0)
+    if (bad := np.flatnonzero(~((steps_s >= 0) & (steps_s <= MAX_GAP_S)))).size:
         raise InputError(
-            f"{path}: time number {bad[0] + 2} is missing or earlier than the one before; "
+            f"{path}: time number {bad[0] + 1} is missing or does not follow the one before; "
             "list the times in the order of the pictures"
         )
     return times_s

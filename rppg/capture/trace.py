@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rppg.capture.frames import TracePoint
-from rppg.capture.source import Item, Source
+from rppg.capture.source import MAX_GAP_S, Item, Source
 from rppg.errors import InputError
 from rppg.tables import Column, Table, TimeAxis
 
@@ -24,7 +24,7 @@ _CHANNELS = ((("red", "r"), ("green", "g"), ("blue", "b")), (("nir", "ir", "infr
 
 
 class Trace(Source):
-    """Rows with an empty cell are left out, so they become gaps. Time counts from the first row."""
+    """Rows with an empty cell are left out, so they become gaps."""
 
     def __init__(self, path: Path, fps: float | None) -> None:
         super().__init__(str(path))
@@ -63,12 +63,13 @@ class Trace(Source):
         return self._progress
 
     def _read(self) -> Generator[Item, None, None]:
-        last_s = delivered_s = -math.inf
+        origin_s, last_s, delivered_s = math.inf, 0.0, -math.inf
         empty = repeated = gaps = 0
         for line, time_s, levels in self._rows():
-            if time_s < last_s:
+            if time_s < last_s or time_s > last_s + MAX_GAP_S:
+                fault = "goes back" if time_s < last_s else "jumps by over a day"
                 raise InputError(
-                    f"{self.name}, line {line}: time goes back from {last_s:.3f} s to "
+                    f"{self.name}, line {line}: time {fault}, from {last_s:.3f} s to "
                     f"{time_s:.3f} s; sort the rows by time, or split the file there"
                 )
             last_s = max(last_s, time_s)  # keeps last_s when the time is missing
@@ -78,8 +79,8 @@ class Trace(Source):
                 repeated += 1
             else:
                 gaps += _GAP_S < time_s - delivered_s < math.inf
-                delivered_s = time_s
-                yield TracePoint(time_s, tuple(levels))
+                origin_s, delivered_s = min(origin_s, time_s), time_s
+                yield TracePoint(time_s - origin_s, tuple(levels))
         if delivered_s < 0:
             raise InputError(f"{self.name} has no complete row; fill in the time and every colour")
         self._progress = 1.0

@@ -12,7 +12,7 @@ from rppg.arrays import Image
 from rppg.capture.containers import is_cut_off
 from rppg.capture.decoder import Keyframes, check_size, picture_size
 from rppg.capture.frames import Frame
-from rppg.capture.source import Item, Source
+from rppg.capture.source import MAX_GAP_S, Item, Source
 from rppg.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -22,7 +22,7 @@ _RETRIES = 300
 _MAX_STALLED_FRAMES = 30
 """A few repeated or swapped times are a muxer's rounding. This many is a broken clock."""
 _SHORT_SHARE = 0.8
-"""Declared lengths are estimates, so only a clear shortfall is worth a notice."""
+"""Declared lengths are estimates and may count sound or a late start: a notice, not an error."""
 _UNTIMED_SUFFIXES = {".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg"}
 """Bare bit streams, for which FFmpeg would make up 25 frames a second."""
 
@@ -35,7 +35,7 @@ class VideoFile(Source):
         self._fps = fps if path.suffix.lower() in _UNTIMED_SUFFIXES else None
         self._cut_off = is_cut_off(path)
         self._time_s = 0.0
-        self._finished = False
+        self._finished = self._damaged = False
         self._capture = cv2.VideoCapture(_ffmpeg_name(path), cv2.CAP_FFMPEG)
         try:
             self._check(path, fps)
@@ -72,11 +72,11 @@ class VideoFile(Source):
             )
             if count == 0:
                 origin_s = stamp_s
-            elif stamp_s - origin_s <= self._time_s:
+            elif not 0 < stamp_s - origin_s - self._time_s <= MAX_GAP_S:
                 stalled += 1
                 if stalled > _MAX_STALLED_FRAMES:
                     raise InputError(
-                        f"{self.name}: the frame times stop rising at {self._time_s:.1f} s; "
+                        f"{self.name}: the frame times break off at {self._time_s:.1f} s; "
                         "rewrite them with `ffmpeg -i IN -c copy OUT.mkv`"
                     )
                 continue
@@ -89,8 +89,11 @@ class VideoFile(Source):
         for attempt in range(_RETRIES):
             ok, image = self._capture.read()
             if ok:
-                if attempt:
-                    log.warning("%s: skipped damaged frames at %.1f s", self.name, self._time_s)
+                if attempt and not self._damaged:
+                    self._damaged = True
+                    log.warning(
+                        "%s: skipping damaged frames, first at %.1f s", self.name, self._time_s
+                    )
                 return cast(Image, image)
         return None
 
@@ -106,7 +109,7 @@ class VideoFile(Source):
             raise InputError(f"{self.name} is a single picture; give a video or a folder of frames")
         if self._duration_s and self._time_s + 1 < _SHORT_SHARE * self._duration_s:
             log.warning(
-                "%s: the pictures end at %.1f s of %.1f s",
+                "%s: the pictures end at %.1f s, though the file declares %.1f s",
                 *(self.name, self._time_s, self._duration_s),
             )
         self._finished = True

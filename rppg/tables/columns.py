@@ -50,5 +50,7 @@ def is_unit(cell: str) -> bool:
 
 
 def _unit(text: str) -> str | None:
-    unit = unicodedata.normalize("NFKC", text).strip("()[] ").lower()
+    unit = unicodedata.normalize("NFKC", text).strip().lower()
+    if unit.startswith(("(", "[")):
+        unit = unit[1:-1].strip()
     return _TIME_UNITS.get(unit, unit) or None

@@ -172,8 +172,9 @@ def _find_header(
         named = [row for row in worded if len(row.words) > 1 and not row.comment]
     if not named:
         return None, None
-    following = [row for row in above if row.line > named[-1].line][:1]
-    return named[-1], next((row for row in following if _is_units(row)), None)
+    header = next(row for row in named if row.cells == named[-1].cells)  # joined files repeat it
+    following = [row for row in above if row.line > header.line][:1]
+    return header, next((row for row in following if _is_units(row)), None)
 
 
 def _is_units(row: _Row) -> bool:

@@ -15,6 +15,7 @@ SPACES = " "
 SINGLE = "\x1f"
 """As a separator: none, the table has one column."""
 
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 # A date keeps its clock time, and a label its [unit].
 _WORD = re.compile(rf'"([^"]*)"|({DATE} \d+:\S+(?: [AP]M)?|\S+(?: [(\[]\S*[)\]])?)')
 
@@ -58,7 +59,7 @@ def records(lines: Lines, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Line number and cells of each row, without comments. A quoted cell may span lines."""
     if separator == SPACES:
         for number, line in enumerate(lines.texts, lines.first):
-            if not line.lstrip().startswith("#"):
+            if not is_comment(line.lstrip()):
                 yield number, split_line(line, separator)
         return
     texts = ("" if is_comment(line) else line for line in lines.texts)
@@ -70,7 +71,7 @@ def records(lines: Lines, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith("#") and not line.startswith("#N/A")
+    return line.startswith("#") and not _SPREADSHEET_ERROR.match(line)
 
 
 def whole_records(chunks: Iterable[Lines], separator: str, name: str) -> Iterator[Lines]:

@@ -27,6 +27,7 @@ _REPAIRS = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(12
     0xFEFF: "",  # byte-order marks, also those left inside joined files
     0x200B: "",  # zero-width space
     0x2212: "-",  # typographic minus
+    **{0xFEE0 + ord(char): char for char in "0123456789.+-"},  # full-width forms
 }
 
 

@@ -28,9 +28,10 @@ class TimeAxis:
 
 def infer_time_unit(times: Floats, rates_hz: tuple[float, float] | None, where: str) -> str:
     """The only unit that gives a sample rate in range. Any but seconds is announced."""
-    steps = np.abs(np.diff(times[np.isfinite(times)]))
-    # The median ignores gaps; the mean serves when most stamps repeat.
-    step = float(np.median(steps) or np.mean(steps)) if len(steps) else 0.0
+    with np.errstate(over="ignore"):
+        steps = np.abs(np.diff(times[np.isfinite(times)]))
+        # The median ignores gaps; the mean serves when most stamps repeat.
+        step = float(np.median(steps) or np.mean(steps)) if len(steps) else 0.0
     low, high = rates_hz or (0.0, 0.0)
     fits = [u for u in _INFERRED_UNITS if step and low <= 1 / step / SECONDS_PER_UNIT[u] <= high]
     if len(fits) != 1:

@@ -1,0 +1,169 @@
+import errno
+import sys
+from functools import partial
+
+import cv2
+import numpy as np
+import pytest
+
+from rppg.capture import Frame, list_cameras, open_live, v4l2
+from rppg.capture.devices import connect_camera
+from rppg.capture.exposure import ExposureLock
+from rppg.capture.feed import Feed
+from rppg.errors import DeviceError
+
+AUTO_EXPOSURE, EXPOSURE, AUTO_WB = (
+    cv2.CAP_PROP_AUTO_EXPOSURE,
+    cv2.CAP_PROP_EXPOSURE,
+    cv2.CAP_PROP_AUTO_WB,
+)
+linux = pytest.mark.skipif(sys.platform != "linux", reason="device files are Linux's")
+
+
+class FakeCamera:
+    """Says yes to every setting, as real drivers do, and ignores those in `deaf`."""
+
+    def __init__(self, backend="V4L2", deaf=(), frames=10**9):
+        self.backend, self.deaf, self.frames = backend, deaf, frames
+        self.settings = {AUTO_EXPOSURE: 3 if backend == "V4L2" else 1, AUTO_WB: 1, EXPOSURE: 156}
+        self.opened = True
+
+    def isOpened(self):  # noqa: N802
+        return self.opened
+
+    def getBackendName(self):  # noqa: N802
+        return self.backend
+
+    def read(self):
+        self.frames -= 1
+        self.settings[cv2.CAP_PROP_POS_MSEC] = self.get(cv2.CAP_PROP_POS_MSEC) + 100
+        return self.frames >= 0, picture(100)
+
+    def get(self, prop):
+        return self.settings.get(prop, -1)
+
+    def set(self, prop, value):
+        if self.opened and prop not in self.deaf:
+            self.settings[prop] = value
+        return True
+
+    def release(self):
+        self.opened = False
+
+    @property
+    def modes(self):
+        return self.get(AUTO_EXPOSURE), self.get(AUTO_WB)
+
+
+def picture(level):
+    return np.full((48, 64, 3), level, np.uint8)
+
+
+def show(lock, level, start_s, end_s):
+    for time_s in np.arange(start_s, end_s, 0.1):
+        lock.update(Frame(time_s, picture(level(time_s))))
+
+
+@pytest.fixture
+def no_waiting(monkeypatch):
+    monkeypatch.setattr("rppg.capture.feed._WARM_UP_S", 0)
+    monkeypatch.setattr("rppg.capture.feed._RETRY_S", 0.1)
+
+
+@pytest.mark.parametrize(
+    ("backend", "automatic", "manual"), [("V4L2", (3, 1), (1, 0)), ("MSMF", (1, 1), (0, 0))]
+)
+def test_locks_only_once_settled_and_restores(backend, automatic, manual, caplog):
+    camera = FakeCamera(backend)
+    lock = ExposureLock(camera, "camera")
+    show(lock, lambda t: 40 + 20 * t, 0, 4)
+    assert camera.modes == automatic
+    show(lock, lambda t: 120, 4, 7)
+    assert camera.modes == manual
+    lock.restore()
+    assert camera.modes == automatic
+    assert not caplog.records
+
+
+def test_says_once_what_it_cannot_lock(caplog):
+    camera = FakeCamera(deaf={AUTO_EXPOSURE})
+    show(ExposureLock(camera, "camera"), lambda t: 100 if t < 5 else 20, 0, 20)
+    assert camera.modes == (3, 0)
+    (notice,) = caplog.messages
+    assert "cannot lock exposure (" in notice
+
+
+def test_lock_that_spoils_the_picture_is_undone(caplog):
+    camera = FakeCamera()
+    show(ExposureLock(camera, "camera"), lambda t: 30 if camera.modes[0] == 1 else 100, 0, 10)
+    assert camera.modes == (3, 1)
+    assert "spoils" in caplog.text
+
+
+def test_new_light_gets_a_new_exposure():
+    camera = FakeCamera()
+    lock = ExposureLock(camera, "camera")
+    show(lock, lambda t: 20 if 4 < t < 5 else 100, 0, 10)  # a passing shadow
+    assert camera.modes == (1, 0)
+    show(lock, lambda t: 20, 10, 13.5)
+    assert camera.modes == (3, 1)
+    show(lock, lambda t: 100, 13.5, 17)
+    assert camera.modes == (1, 0)
+
+
+def test_manual_settings_of_the_user_stay():
+    camera = FakeCamera()
+    camera.set(AUTO_EXPOSURE, 1)
+    lock = ExposureLock(camera, "camera")
+    show(lock, lambda t: 100, 0, 3)
+    lock.restore()
+    assert camera.modes == (1, 1)
+
+
+def test_camera_from_opening_to_unplugging(no_waiting):
+    camera, seen = FakeCamera(frames=30), []
+    with Feed("camera", partial(connect_camera, 0, "camera", None, lambda _: camera)) as feed:
+        with pytest.raises(DeviceError, match="no more pictures"):
+            seen.extend(feed)
+        assert camera.modes == (1, 0)
+    assert [frame.time_s for frame in seen] == pytest.approx(np.arange(30) / 10)
+    assert camera.get(cv2.CAP_PROP_FOURCC) == cv2.VideoWriter.fourcc(*"YUYV")
+    assert camera.get(cv2.CAP_PROP_FRAME_WIDTH) == 640
+    assert (camera.modes, camera.opened) == ((3, 1), False)
+
+
+def test_camera_that_will_not_open():
+    camera = FakeCamera()
+    camera.release()
+    with pytest.raises(DeviceError, match="privacy settings"):
+        connect_camera(0, "camera 0", opener=lambda _: camera)
+
+
+@linux
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [(errno.ENOENT, "plug the camera in"), (errno.EACCES, "usermod"), (errno.EBUSY, "in use")],
+)
+def test_each_cause_has_its_remedy(monkeypatch, code, message):
+    def refuse(path):
+        raise OSError(code, "refused")
+
+    monkeypatch.setattr(v4l2, "_is_video_device", refuse)
+    with pytest.raises(DeviceError, match=rf"camera 3 \(/dev/video3\) .*{message}"):
+        open_live("3")
+
+
+@linux
+def test_listing(monkeypatch, no_waiting):
+    found = {
+        "/dev/video0": v4l2.Inspection("Webcam", None),
+        "/dev/video1": v4l2.Inspection("Webcam", v4l2.NOT_A_CAMERA),
+        "/dev/video2": v4l2.Inspection("Other", v4l2.BUSY),
+    }
+    monkeypatch.setattr(v4l2, "device_indices", lambda: [0, 1, 2])
+    monkeypatch.setattr(v4l2, "inspect", found.get)
+    monkeypatch.setattr(cv2, "VideoCapture", lambda *_: FakeCamera())
+    assert [(c.index, c.path, c.name, c.size, c.usable) for c in list_cameras()] == [
+        (0, "/dev/video0", "Webcam", (64, 48), True),
+        (2, "/dev/video2", "Other", None, False),
+    ]

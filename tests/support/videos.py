@@ -1,0 +1,25 @@
+"""Small videos, made with ffmpeg."""
+
+import subprocess
+
+from tests.support import needs
+
+H264 = ("-c:v", "libx264", "-preset", "veryfast", "-pix_fmt", "yuv420p")
+MJPEG = ("-c:v", "mjpeg")
+
+
+def ffmpeg(*arguments):
+    command = [needs.tool("ffmpeg"), "-v", "error", "-nostdin", "-y", *map(str, arguments)]
+    subprocess.run(command, check=True)
+
+
+def make_video(path, *options, seconds=2, picture="testsrc=size=96x64:rate=30"):
+    """Encode a generated picture with these output options."""
+    ffmpeg("-f", "lavfi", "-t", seconds, "-i", picture, *options, "-threads", 1, path)
+    return path
+
+
+def cut_off(path, share=0.7):
+    data = path.read_bytes()
+    path.write_bytes(data[: int(len(data) * share) | 1])
+    return path
