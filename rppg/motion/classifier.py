@@ -70,6 +70,7 @@ class MotionClassifier:
 
     def __init__(self) -> None:
         self._path: deque[tuple[float, complex]] = deque()
+        self._status = Motion.STATIONARY
         self._forget()
 
     def push(

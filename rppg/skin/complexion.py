@@ -98,5 +98,6 @@ def clipped(patch: Pixels) -> Pixels:
 
 
 def feathered(mask: Pixels) -> Pixels:
-    """Fade a mask out short of its edges, where a slip of the pose would change the mean most."""
-    return np.asarray(mask * cv2.GaussianBlur(mask, (5, 5), 1.2) ** 2, np.float32)
+    """Fade a mask out gently: at a sharp edge the least slip of the pose changes the mean."""
+    inner = cv2.erode(mask, np.ones((3, 3), np.uint8))
+    return np.asarray(cv2.GaussianBlur(inner, (0, 0), 1.8), np.float32)

@@ -37,9 +37,9 @@ class Crop:
         if binning.stride > 1:
             size = ((right - left) * merged, (bottom - top) * merged)
             part = np.asarray(cv2.resize(part, size, interpolation=cv2.INTER_NEAREST), np.uint8)
-        self._bgr = _block_means(part, merged)
-        # Smoothing widens the range over which alignment converges and keeps it free of aliases.
-        self._grey = cv2.GaussianBlur(cv2.cvtColor(self._bgr, cv2.COLOR_BGR2GRAY), (5, 5), 1.0)
+        # Without smoothing, fine lines beat against the lattice as the face sways.
+        self._bgr = cv2.GaussianBlur(_block_means(part, merged), (5, 5), 0)
+        self._grey = cv2.cvtColor(self._bgr, cv2.COLOR_BGR2GRAY)
         self._pitch = pitch
         self._origin = complex(left, top) * pitch + (pitch - binning.stride) / 2 * (1 + 1j)
 

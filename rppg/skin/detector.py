@@ -41,7 +41,7 @@ def _anchors() -> Points:
 
 
 def _load() -> cv2.dnn.Net:
-    remedy = "reinstall rppg-monitor, or run `make setup` in a checkout"
+    remedy = "reinstall rppg-monitor (in a checkout: pip install --editable .)"
     try:
         model = resources.files("rppg.skin").joinpath(MODEL).read_bytes()
         return cv2.dnn.readNetFromTFLite(np.frombuffer(model, np.uint8))
@@ -64,7 +64,8 @@ class FaceDetector:
     def look(self, image: Image, view: Pose, *, centred: bool = False) -> Face | None:
         """Search a square view, or with `centred` only its middle."""
         self.looks += 1
-        self._net.setInput(cv2.dnn.blobFromImage(_render(image, view), swapRB=True) / 127.5 - 1)
+        blob = cv2.dnn.blobFromImage(_render(image, view), 1 / 127.5, mean=[127.5] * 3, swapRB=True)
+        self._net.setInput(blob)
         offsets, logits = self._net.forward(("regressors", "classificators"))
         scores = 1 / (1 + np.exp(-np.clip(logits.ravel(), -30, 30)))
         # Each row holds eight pairs: centre, size, two eyes, nose, mouth and two ears.

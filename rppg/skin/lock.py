@@ -6,7 +6,7 @@ from rppg.arrays import Image
 from rppg.skin.complexion import Layout
 from rppg.skin.crop import Binning, Crop
 from rppg.skin.detector import Face, FaceDetector
-from rppg.skin.search import MIN_FACE_PX, agree
+from rppg.skin.search import MIN_FACE_PX, PROMISING_SCORE, SURE_SCORE, agree
 from rppg.skin.template import SEARCH_REACH, Match, Template
 
 REACH = 0.55 + 0.8j  # the sampled patch, and one frame's movement
@@ -15,10 +15,12 @@ MAX_SHIFT = 0.06  # face widths that fit in the margin of REACH
 FRESH_LIKENESS = 0.88
 SAME_LIKENESS = 0.62
 JUMP_DROP = 0.1  # a fall this large in one frame may be a jump that alignment could not follow
-CONFIRM_SCORE = 0.65  # less than for a new face: it is where one just was
 ASK_EVERY_S = 1.0  # how often the detector is asked about a face that has changed
 ASK_IN_DOUBT_S = 0.25  # and about one that cannot be recognised
 GRACE_S = 1.0  # a passing hand or a blurred turn is over by then
+# The detector still sees a face that is half covered. So a renewed key is on probation until the
+# picture has stayed like it for this long, and meanwhile the detector's "no face" overrules it.
+PROBATION_S = 5.0
 MAX_TWIST = 0.25  # no head rolls or nears this much in one frame
 MAX_GROWTH = 1.4  # beyond this the binning no longer suits the face
 
@@ -32,6 +34,9 @@ class FaceLock:
     def __init__(self, detector: FaceDetector, time_s: float, image: Image, face: Face) -> None:
         self._detector = detector
         self._asked_s = self._seen_s = time_s
+        self._probation_ends_s = -math.inf
+        self._overruled = False
+        self._likeness = 1.0
         self.pose = face.pose
         self.rekey(image, face)
 
@@ -63,7 +68,7 @@ class FaceLock:
 
     @property
     def recognised(self) -> bool:
-        return self._likeness >= SAME_LIKENESS
+        return self._likeness >= (FRESH_LIKENESS if self._overruled else SAME_LIKENESS)
 
     def is_lost(self, time_s: float) -> bool:
         return abs(time_s - self._seen_s) > GRACE_S
@@ -72,14 +77,19 @@ class FaceLock:
         """The detector's view of a face that has outgrown its key picture, when one is due."""
         resized = abs(math.log(self.pose.width / self._key_width_px)) > math.log(MAX_GROWTH)
         if self._likeness >= FRESH_LIKENESS and not resized:
+            self._overruled = False
             return None
+        on_probation = time_s < self._probation_ends_s
+        if on_probation:
+            self._probation_ends_s = time_s + PROBATION_S
         if abs(time_s - self._asked_s) < (ASK_EVERY_S if self.recognised else ASK_IN_DOUBT_S):
             return None
         self._asked_s = time_s
         face = self._detector.look_at(image, self.pose)
-        if not face or face.score < CONFIRM_SCORE or face.pose.width < MIN_FACE_PX:
+        self._overruled = on_probation and (not face or face.score < PROMISING_SCORE)
+        if not face or face.score < SURE_SCORE or face.pose.width < MIN_FACE_PX:
             return None
-        self._seen_s = time_s
+        self._seen_s, self._probation_ends_s = time_s, time_s + PROBATION_S
         return face
 
     def rekey(self, image: Image, face: Face) -> None:

@@ -40,9 +40,8 @@ class SkinSampler:
 
     def __init__(self, patch: Pixels, layout: Layout, visible: Pixels) -> None:
         """`visible` is 1 where the patch lies inside the watched area."""
-        smooth = np.asarray(cv2.GaussianBlur(patch, (3, 3), 0), np.float32)
-        self.complexion = Complexion.learn(smooth, layout.seeds * (visible + TRACE_WEIGHT))
-        self._skin = self.complexion.likeness(smooth) * layout.possible * visible + TRACE_WEIGHT
+        self.complexion = Complexion.learn(patch, layout.seeds * (visible + TRACE_WEIGHT))
+        self._skin = self.complexion.likeness(patch) * layout.possible * visible + TRACE_WEIGHT
         self._skin_total = float(self._skin.sum())
         unclipped = self._skin * (1 - clipped(patch))
         enough = unclipped.sum() > MIN_UNCLIPPED_SHARE * self._skin_total

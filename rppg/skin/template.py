@@ -1,5 +1,6 @@
 """Follows a face to a fraction of a pixel by aligning each frame with one key picture of it."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -13,6 +14,10 @@ from rppg.skin.geometry import Pose, Window
 FEATURES = Window(28, 28, 0.03)
 SEARCH = Window(64, 64, FEATURES.pitch)
 SEARCH_REACH = 1 + 1j
+# A key taken with the mouth covered is half cloth, and would go on matching once the eyes were
+# covered too. So the upper part must match by itself, with an allowance for closing eyes.
+UPPER_PIXELS = 12 * FEATURES.columns
+UPPER_ALLOWANCE = 0.2
 MAX_STEPS = 6
 SETTLED = 1e-3  # face widths; the error left after so small a step is a small part of it
 MAX_STEP = 0.15  # face widths; a longer step is outside the range where gradients mean anything
@@ -44,9 +49,13 @@ def _detail(values: Floats) -> Floats:
     return np.asarray(tapered - (tapered @ _SHADING) @ _SHADING.T, np.float64)
 
 
+def _unit(values: Floats) -> Floats:
+    return values / (math.sqrt(values @ values) + 1e-9)
+
+
 def _unit_detail(crop: Crop, pose: Pose) -> tuple[Floats, float]:
     detail = _detail(crop.grey(pose, FEATURES).ravel().astype(np.float64))
-    contrast = float(detail @ detail) ** 0.5 + 1e-3
+    contrast = math.sqrt(detail @ detail) + 1e-3
     return detail / contrast, contrast
 
 
@@ -56,6 +65,7 @@ class Template:
     def __init__(self, crop: Crop, pose: Pose) -> None:
         self._picture = crop.grey(pose, FEATURES)
         key, contrast = _unit_detail(crop, pose)
+        self._upper = _unit(key[:UPPER_PIXELS])
         down, right = np.gradient(self._picture.astype(np.float64), FEATURES.pitch)
         slope = (right + 1j * down).ravel() / contrast
         radial = slope * _POINTS.conj()
@@ -66,9 +76,9 @@ class Template:
 
     def align(self, crop: Crop, pose: Pose) -> Match:
         """Refine a pose that is already within a few hundredths of a face width."""
-        likeness = 0.0
         for _ in range(MAX_STEPS):
-            likeness, x, y, grow, turn = (self._solver @ _unit_detail(crop, pose)[0]).tolist()
+            detail, _contrast = _unit_detail(crop, pose)
+            likeness, x, y, grow, turn = (self._solver @ detail).tolist()
             shift, twist = complex(x, y), complex(grow, turn)
             step = abs(shift) + abs(twist) / 3
             if step > MAX_STEP:
@@ -77,7 +87,8 @@ class Template:
             pose = Pose(pose.centre - axis * shift, axis)
             if step < SETTLED:
                 break
-        return Match(pose, likeness)
+        upper_likeness = float(self._upper @ _unit(detail[:UPPER_PIXELS]))
+        return Match(pose, min(likeness, upper_likeness + UPPER_ALLOWANCE))
 
     def search(self, crop: Crop, pose: Pose) -> Match:
         """Find the face again after a jump of up to half its width."""

@@ -70,7 +70,7 @@ class Track:
         )
 
     def share_of_area(self, thumbnail: Image) -> float:
-        """Skin as a share of the watched area: all that has the complexion, or at least the face."""
+        """The share of the watched area that has the complexion: at least that of the face."""
         face_px = math.pi * OVAL_RADII.real * OVAL_RADII.imag * self.lock.pose.width**2
         alike = self._sampler.complexion.likeness(thumbnail.astype(np.float32)) > 0
         return min(max(float(alike.mean()), face_px / (self._area.width * self._area.height)), 1.0)
