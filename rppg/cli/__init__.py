@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from rppg import __version__
 from rppg.cli import analyze, cameras, demo, monitor
-from rppg.cli.printing import EXIT_ERROR, notices_on_stderr, print_error
+from rppg.cli.printing import EXIT_ERROR, notices_to, print_error, print_notice
 from rppg.errors import InputError, RppgError
 
 _COMMANDS = (demo, monitor, analyze, cameras)
@@ -36,10 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, "1")
+    _replace_missing_streams()
     try:
-        args = _parser().parse_args(argv)
-        with notices_on_stderr():
-            return int(args.run(args))
+        return _run(_parser().parse_args(argv))
     except RppgError as error:
         print_error(error)
         return EXIT_ERROR
@@ -51,6 +50,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         _discard_unwritable_output()
 
 
+def _run(args: argparse.Namespace) -> int:
+    """A command may hold its notices until the end, so that a fault in its input stands alone."""
+    held: list[str] = []
+    with notices_to(held.append if args.hold_notices else print_notice):
+        code = int(args.run(args))
+    if code != EXIT_ERROR:
+        for notice in held:
+            print_notice(notice)
+    return code
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="rppg",
@@ -59,12 +69,20 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Start with 'rppg demo'. This is not a medical device.",
     )
     parser.add_argument("--version", action="version", version=f"rppg {__version__}")
+    parser.set_defaults(hold_notices=False)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_to(commands)
     for command_parser in commands.choices.values():
         command_parser.allow_abbrev = False  # a later option would break a script's short form
     return parser
+
+
+def _replace_missing_streams() -> None:
+    """A service, or pythonw on Windows, may start with no standard output at all."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
 
 
 def _discard_unwritable_output() -> None:

@@ -20,7 +20,7 @@ def add_to(commands: options.Commands) -> None:
     options.add_fps_option(parser)
     options.add_camera_options(parser)
     options.add_run_options(parser)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, hold_notices=True)
 
 
 def run(args: argparse.Namespace) -> int:

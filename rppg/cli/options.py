@@ -22,7 +22,7 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
         "--method",
         choices=["auto", "classic"],
         default="auto",
-        help="classic is the method of Lin and Lin (2017) as published (default: auto)",
+        help="classic is the method of Lin et al. (2017) as published (default: auto)",
     )
     group.add_argument(
         "--no-motion-gate",

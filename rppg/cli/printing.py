@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from rppg.errors import OutputError, RppgError
@@ -34,15 +34,19 @@ def print_notice(text: str) -> None:
 
 
 class _NoticeHandler(logging.Handler):
+    def __init__(self, show: Callable[[str], None]) -> None:
+        super().__init__()
+        self._show = show
+
     def emit(self, record: logging.LogRecord) -> None:
-        print_notice(record.getMessage())
+        self._show(record.getMessage())
 
 
 @contextmanager
-def notices_on_stderr() -> Iterator[None]:
-    """Show what the library logs."""
+def notices_to(show: Callable[[str], None]) -> Iterator[None]:
+    """Pass on what the library logs."""
     logger = logging.getLogger("rppg")
-    handler, level = _NoticeHandler(), logger.level
+    handler, level = _NoticeHandler(show), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

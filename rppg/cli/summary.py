@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import TypeVar
 
 from rppg.cli.loop import Outcome
-from rppg.cli.printing import EXIT_ERROR, print_result
+from rppg.cli.printing import EXIT_ERROR, print_notice, print_result
 from rppg.readings import Motion, Reason, Status
 from rppg.record.summary import Summary
 from rppg.record.tables import FORMAT_VERSION
@@ -17,11 +17,14 @@ _State = TypeVar("_State", Status, Motion)
 
 def conclude(outcome: Outcome, name: str, *, as_json: bool, live: bool) -> int:
     """Print the summary. A signal is how a live run normally ends, but cuts a recording short."""
+    stop_signal = None if live else outcome.stop_signal
+    if stop_signal:
+        print_notice(f"interrupted: the results end at {clock(outcome.summary.duration_s)}")
     if outcome.summary.duration_s or not outcome.errors:
         print_result(_as_json(outcome, name) if as_json else _as_text(outcome.summary, name))
     if outcome.errors:
         return EXIT_ERROR
-    return 128 + outcome.stop_signal if outcome.stop_signal and not live else 0
+    return 128 + stop_signal if stop_signal else 0
 
 
 def _as_json(outcome: Outcome, name: str) -> str:

@@ -35,7 +35,8 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
     monitor = _monitor(args)
     samples: Iterable[Frame | TracePoint] = source
     window = None
-    if args.window and _can_open_window():
+    problem = display_problem() if args.window else None
+    if args.window and not problem:
         require_opencv()
         from rppg.view.desk import Desk
         from rppg.view.window import DeskWindow
@@ -45,6 +46,8 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
         samples = window.showing(source)
 
     def outlets() -> Iterator[Outlet]:
+        if problem:
+            print_notice(f"{problem}: showing the status line only")
         # With --json, standard output holds the summary and nothing else.
         yield StatusLine(sys.stderr if args.json else sys.stdout, synthetic=synthetic)
         if window:
@@ -59,10 +62,3 @@ def _monitor(args: argparse.Namespace) -> Monitor:
     return Monitor(
         subject=args.subject, method=args.method, region=args.region, motion_gate=args.motion_gate
     )
-
-
-def _can_open_window() -> bool:
-    problem = display_problem()
-    if problem:
-        print_notice(f"{problem}: showing the status line only")
-    return problem is None

@@ -24,6 +24,7 @@ STRONG: Colour = (104, 116, 255)
 
 # Lines are placed to a sixteenth of a pixel, so that a scrolling wave does not shimmer.
 _SUBPIXEL_BITS = 4
+_HAS_TRUETYPE = hasattr(cv2, "FontFace")  # from OpenCV 5 on
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,10 @@ class Font:
 
     def draw(self, image: Image, text: str, baseline: Pixel, colour: Colour) -> int:
         """Return the x at which more text can follow."""
+        if not _HAS_TRUETYPE:
+            face, scale, stroke = self._strokes()
+            cv2.putText(image, text, baseline, face, scale, colour, stroke, cv2.LINE_AA)
+            return baseline[0] + self.width(text)
         end, _ = cv2.putText(image, text, baseline, colour, _face(), self.size_px, self.weight)
         return int(end[0])
 
@@ -60,6 +65,8 @@ class Font:
         self.draw(image, text, (baseline_end[0] - self.width(text), baseline_end[1]), colour)
 
     def width(self, text: str) -> int:
+        if not _HAS_TRUETYPE:
+            return int(cv2.getTextSize(text, *self._strokes())[0][0])
         return int(cv2.getTextSize((0, 0), text, (0, 0), _face(), self.size_px, self.weight)[2])
 
     def wrap(self, text: str, width_px: int) -> list[str]:
@@ -77,6 +84,11 @@ class Font:
         while self.width(tail) > width_px:
             tail = tail[max(1, len(tail) // 20) :]
         return text if tail == text else f"...{tail}"
+
+    def _strokes(self) -> tuple[int, float, int]:
+        """The stroke font, scale and thickness that come nearest to this size and weight."""
+        thickness = max(1, round(self.size_px * self.weight**2 / 3.6e6))
+        return cv2.FONT_HERSHEY_SIMPLEX, self.size_px / 34, thickness
 
 
 def rounded(image: Image, box: Box, colour: Colour, radius: int = 12) -> None:
@@ -105,5 +117,5 @@ def line(
 
 
 @cache
-def _face() -> cv2.FontFace:
+def _face() -> "cv2.FontFace":
     return cv2.FontFace("sans")

@@ -46,7 +46,7 @@ def draw_trend(image: Image, readings: Sequence[Reading]) -> None:
     rates = [reading.bpm for reading in readings if reading.bpm is not None]
     if not rates:
         return
-    height, width = image.shape[:2]
+    height, width = map(int, image.shape[:2])
     low = _TREND_STEP_BPM * math.floor(min(rates) / _TREND_STEP_BPM - 0.5)
     high = _TREND_STEP_BPM * math.ceil(max(rates) / _TREND_STEP_BPM + 0.5)
 

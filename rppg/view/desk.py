@@ -121,9 +121,9 @@ def _draw_rate(card: Image, reading: Reading) -> None:
     if reading.bpm is None:
         end = _HELD_NUMBER.draw(card, "--", (_PAD, 180), canvas.MUTED)
     elif held:
-        end = _HELD_NUMBER.draw(card, f"{reading.bpm:.0f}", (_PAD, 180), colour)
+        end = _HELD_NUMBER.draw(card, _digits(reading.bpm), (_PAD, 180), colour)
     else:
-        end = _NUMBER.draw(card, f"{reading.bpm:.0f}", (_PAD, 180), canvas.TEXT)
+        end = _NUMBER.draw(card, _digits(reading.bpm), (_PAD, 180), canvas.TEXT)
     _BODY.draw(card, "bpm", (end + 12, 180), canvas.MUTED)
 
     if reading.reason:
@@ -132,6 +132,11 @@ def _draw_rate(card: Image, reading: Reading) -> None:
             _BODY.draw(card, text, (_PAD, 254 + 30 * row), canvas.TEXT)
     else:
         _draw_quality(card, reading.quality)
+
+
+def _digits(bpm: float) -> str:
+    """The font's zero is slashed, and from across a room 70 would read as 78."""
+    return f"{bpm:.0f}".replace("0", "O")
 
 
 def _draw_quality(card: Image, quality: float) -> None:

@@ -2,8 +2,9 @@
 
 import csv
 import json
+import signal
 import sys
-import tomllib
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import cv2
@@ -13,9 +14,10 @@ import rppg
 from rppg.camera import METHODS
 from rppg.capture import CameraInfo
 from rppg.cli import main
+from rppg.record.tables import TableWriter
 from rppg.sim import Camera, Heart, SyntheticSubject
 from tests.support import needs
-from tests.support.runs import ROOT, write_trace
+from tests.support.runs import write_trace
 
 
 @pytest.fixture
@@ -113,6 +115,34 @@ def test_input_that_breaks_midway_keeps_the_readings_so_far(run):
     assert rows("r.csv")[-1]["status"] == "measuring"
 
 
+def test_notices_are_shown_unless_a_fault_follows(run):
+    assert "--fps is ignored" in run("analyze trace.csv --fps 25")[2]
+    write_trace(Path("broken.csv"), 2, tail="1,180,130,110\n")
+    (line,) = run("analyze broken.csv --fps 25")[2].splitlines()
+    assert "goes back" in line
+
+
+def test_an_interrupted_analysis_says_so_and_keeps_its_readings(run, monkeypatch):
+    send = TableWriter.send
+
+    def send_then_stop(writer, update):
+        send(writer, update)
+        if update.readings and update.readings[-1].time_s == 7:
+            signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(TableWriter, "send", send_then_stop)
+    code, out, err = run("analyze trace.csv --out r.csv --json")
+    assert (code, err) == (143, "rppg: interrupted: the results end at 0:07\n")
+    assert json.loads(out)["interrupted"]
+    assert rows("r.csv")[-1]["time_s"] == "7.0"
+
+
+def test_a_process_with_no_standard_streams_still_writes_its_files(run):
+    with redirect_stdout(None), redirect_stderr(None):
+        assert run("analyze trace.csv --out r.csv")[0] == 0
+    assert len(rows("r.csv")) == 20
+
+
 def test_a_missing_extra_is_reported_before_the_run(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     code, out, err = run("analyze trace.csv --plot p.png")
@@ -139,5 +169,4 @@ def test_cameras(run, monkeypatch):
 
 
 def test_the_version_is_that_of_the_package(run):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert run("--version") == (0, f"rppg {project.get('version', rppg.__version__)}\n", "")
+    assert run("--version") == (0, f"rppg {rppg.__version__}\n", "")
