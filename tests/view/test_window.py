@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import cv2
 import numpy as np
@@ -16,12 +17,25 @@ from tests.support.runs import TIMEOUT_S, started, write_trace
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs an X server")
 
 
-@pytest.fixture
+@contextmanager
+def announcing(*command, env=None):
+    """Run a server, and give the line that it prints once it is ready."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, env=env, **pipes) as server:
+        try:
+            yield server.stdout.readline()
+        finally:
+            server.terminate()
+
+
+@pytest.fixture(scope="module")
 def x_server():
-    command = [needs.tool("Xvfb"), "-displayfd", "1", "-noreset", "-screen", "0", "1280x800x24"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        yield f":{int(server.stdout.readline())}"
-        server.terminate()
+    """With a window manager: without one, OpenCV's Qt windows sometimes stay black."""
+    xvfb, openbox = needs.tool("Xvfb"), needs.tool("openbox")
+    with announcing(xvfb, "-displayfd", "1", "-noreset", "-screen", "0", "1920x1200x24") as number:
+        display = f":{int(number)}"
+        with announcing(openbox, "--startup", "echo ready", env={**os.environ, "DISPLAY": display}):
+            yield display
 
 
 def on(display, tool, *arguments):
@@ -36,13 +50,13 @@ def window_of(process, display):
     return int(on(display, "xdotool", "search", "--sync", "--onlyvisible", "--name", "^rppg$"))
 
 
-@pytest.mark.parametrize("key", ["q", "Escape"])
+@pytest.mark.parametrize("key", ["q", "Escape", "alt+F4"])
 def test_the_demo_shows_its_window_and_a_key_quits(x_server, key):
     with started("demo", display=x_server) as process:
         window = window_of(process, x_server)
         grab = f"-v error -f x11grab -draw_mouse 0 -window_id {window} -i {x_server} -frames:v 1"
         png = on(x_server, "ffmpeg", *grab.split(), "-c:v", "png", "-f", "image2pipe", "-")
-        on(x_server, "xdotool", "mousemove", "--window", window, 300, 300, "key", key)
+        on(x_server, "xdotool", "windowactivate", "--sync", window, "key", key)
         out, err = process.communicate(timeout=TIMEOUT_S)
     assert (process.returncode, err) == (0, "")
     assert "Duration" in out
