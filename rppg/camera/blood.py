@@ -102,11 +102,15 @@ class _View:
     def update(self, lines: Complexes, noise: Floats, length: int) -> Evidence:
         # For each colour, the weights that pass it at unit gain with the least noise.
         mixes = _inverse(noise + self._blindness) @ self._colours
-        mixes /= (self._colours * mixes).sum(axis=1, keepdims=True)
+        precision = (self._colours * mixes).sum(axis=1)
+        mixes /= precision[:, None]
         power = power_of((lines[:, :, None] * mixes).sum(axis=1))
-        snr = power / noise_floor(power, length)
+        floor = noise_floor(power, length)
+        snr = power / floor
 
-        self._fit = LINE_MEMORY * self._fit + LINE_WEIGHT * snr
+        # One scale for all colours, or under a strong line the errors in their floors would decide.
+        scale = (floor * precision).mean(axis=1, keepdims=True)
+        self._fit = LINE_MEMORY * self._fit + LINE_WEIGHT * power * precision / scale
         odds = self._prior * np.exp(self._fit - self._fit.max(axis=1, keepdims=True)) + TINY
         chance = odds[:, self._blood].sum(axis=1) / odds.sum(axis=1)
         share = odds[:, self._blood] / odds[:, self._blood].sum(axis=1, keepdims=True)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rppg.camera.method import absorbance
+from rppg.pulse.autocorrelation import period_of
+from rppg.pulse.beats import REFRACTORY_SHARE
 from rppg.pulse.core import LONGEST_GAP_S, Estimate
 from rppg.pulse.filters import BandPass, MovingAverage
 from rppg.pulse.peaks import PeakDetector
@@ -23,6 +25,7 @@ INTERVALS = 20
 SMOOTHING_TAPS = 10
 GRID_HZ = 60
 """The paper gives no rate for its ten taps. At its camera's 22 Hz they would erase 132 bpm."""
+PERIOD_WINDOW_S = 5
 GREEN = 1
 
 
@@ -33,6 +36,7 @@ class ClassicMethod:
         self._pending: list[tuple[float, float]] = []
         self._track: int | None = None
         self._last_s: float | None = None
+        self._last_peak_s: float | None = None
         self._motion_index = True
         self._restart()
 
@@ -57,6 +61,7 @@ class ClassicMethod:
         samples, self._pending = np.array(self._pending), []
         times_s, values = self._resampler.push(samples[:, 0], absorbance(samples[:, 1:]))
         wave = self._smoother.push(self._band.push(values[:, 0]))
+        self._wave = np.concatenate([self._wave, wave])[-PERIOD_WINDOW_S * GRID_HZ :]
         beats = []
         for peak in self._detector.push(times_s, wave, self._refractory_s()):
             if not self._motion_index:
@@ -70,7 +75,9 @@ class ClassicMethod:
                 interval_s = None
             quality = self._regularity()
             beats.append(
-                Beat(time_s=peak.time_s, interval_s=interval_s, amplitude=peak.rise, quality=quality)
+                Beat(
+                    time_s=peak.time_s, interval_s=interval_s, amplitude=peak.rise, quality=quality
+                )
             )
             self._last_beat_s = peak.time_s
         points = map(WavePoint, times_s.tolist(), wave.tolist())
@@ -98,18 +105,19 @@ class ClassicMethod:
         self._resampler = Resampler(GRID_HZ)
         self._band = BandPass(GRID_HZ, *BAND_HZ, pairs=2)
         self._smoother = MovingAverage(SMOOTHING_TAPS)
+        self._wave = np.empty(0)
         self._detector = PeakDetector(GRID_HZ)
         self._intervals_s: deque[float] = deque(maxlen=INTERVALS)
-        self._last_peak_s: float | None = None
+        self._last_peak_s = None
         self._last_beat_s = 0.0
 
     def _refractory_s(self) -> float:
-        usual_s = float(np.median(self._intervals_s)) if self._intervals_s else 0.0
-        # Under half an interval, or a run of missed beats would keep itself going.
-        return max(0.8 / BAND_HZ[1], 0.45 * usual_s)
+        # The wave's own period: a guess from past intervals would keep its mistakes going.
+        period = period_of(self._wave, GRID_HZ, 60 * BAND_HZ[0], 60 * BAND_HZ[1])
+        return REFRACTORY_SHARE * (60 / period.bpm if period else 1 / BAND_HZ[1])
 
     def _regularity(self) -> float:
         if len(self._intervals_s) < 2:
             return 0.0
         spread = np.std(self._intervals_s) / np.mean(self._intervals_s)
-        return float(max(0, 1 - 2 * spread))
+        return max(0.0, 1 - 2 * float(spread))

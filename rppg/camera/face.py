@@ -11,9 +11,20 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.channels import FaceChannels
-from rppg.camera.trace import ColourJudge, cleaned, is_grey
+from rppg.camera.trace import TraceAnalyser, is_grey
 from rppg.pulse.evidence import Evidence, best_of
-from rppg.pulse.spectrum import BPM, COARSE, TINY, WINDOW, bin_of, calm, leakage, noise_floor, power_of, spectra
+from rppg.pulse.spectrum import (
+    BPM,
+    COARSE,
+    TINY,
+    WINDOW,
+    bin_of,
+    calm,
+    leakage,
+    noise_floor,
+    power_of,
+    spectra,
+)
 
 LIGHT_GAIN_LIMIT = 3.0
 """How much more a change of light is taken to move the face than its surround, at most."""
@@ -26,9 +37,14 @@ SWAY_LEAK = 0.3
 HEARTBEAT_SWAY = 1.5e-3
 """Each beat rocks the head by up to this many face widths, which is no reason for doubt."""
 ALIAS_LEAK = 0.7
+"""How closely the images of a pulse sampled at key frames match each other in size."""
 RIVAL_SNR = 3.0
 RIVAL_MEMORY = 0.6
+"""A rival's line counts from this signal-to-noise ratio up, averaged over a few seconds."""
 FLICKER_SNR = 12.0
+"""A line this clear in the light is worth telling the user about."""
+COMMON_NOISE = 0.5
+"""Share of a typical cell's noise added to each, so that a frozen cell cannot take over."""
 
 _BAND = slice(bin_of(40), bin_of(250))
 
@@ -42,7 +58,7 @@ class FaceAnalyser:
 
     def restart(self) -> None:
         """Forget all that was learnt."""
-        self._colour = ColourJudge()
+        self._colour = TraceAnalyser()
         self._rival_snr: Floats | None = None
         self.flickers = False
         """Whether the light has a rhythm that could hide a pulse."""
@@ -61,23 +77,27 @@ class FaceAnalyser:
         gain = 0.0
         if is_grey(skin[-length:]):  # with colour, the blood filter does this better
             gain = _light_gain(spectra(calm(skin[-length:])), light_lines, length)
-        codec_lines = self._channels.codec_lines_bpm()
-        window = cleaned(skin - gain * light, codec_lines)
-        views = self._colour.views(window)
+        keyframes = self._channels.keyframes_per_min()
+        views = self._colour.views(skin - gain * light, keyframes)
 
         uneven = power_of(cell_lines - (cell_lines @ cell_weights)[:, None]) @ cell_weights
         sway = power_of(spectra(parts.position[-length:] / face.face_width_px)).sum(axis=1)
         lamps = [power_of((light_lines * view.mix).sum(axis=1)) for view in views]
         uneven, sway, *lamps = self._lines_in(np.column_stack([uneven, sway, *lamps]), length).T
-        leak = UNEVEN_LEAK**2 * uneven + SWAY_LEAK**2 * np.maximum(sway - HEARTBEAT_SWAY**2, 0)
+        sway = np.maximum(sway - HEARTBEAT_SWAY**2, 0)
+        # The picture blurs at both passes of a swing, so sway shows at its multiples too.
+        sway = sum(
+            np.interp(BPM / harmonic, BPM, sway, left=0) / harmonic**2 for harmonic in (1, 2, 3, 4)
+        )
+        leak = UNEVEN_LEAK**2 * uneven + SWAY_LEAK**2 * sway
         evidence = best_of(
             [
-                view.against(leak + LAMP_LEAK**2 * lamp + _aliases(view, codec_lines))
-                .without_leakage(length)
+                view.against(
+                    leak + LAMP_LEAK**2 * lamp + _aliases(view, keyframes)
+                ).without_leakage(length)
                 for view, lamp in zip(views, lamps, strict=True)
             ]
         )
-        self.dbg = (spectra(window), light_lines, uneven[:,None], evidence, views[0].credit*0+1, sway[:,None]**.5)
 
         mix = np.zeros((len(BPM), steps.shape[1]))
         targets = self._channels.parts(mix)
@@ -96,21 +116,22 @@ class FaceAnalyser:
         self.flickers = bool(np.any((lamp > FLICKER_SNR) & (sway < RIVAL_SNR)))
         lines = rivals * np.clip(snr / RIVAL_SNR - 1, 0, 1)
         _, side_lobes = leakage(length)
-        spill = np.array([(side_lobes * line[COARSE]).max(axis=1) for line in lines.T]).T
+        spill = np.array([(side_lobes[:, COARSE] * line[COARSE]).max(axis=1) for line in lines.T]).T
         return np.asarray(np.maximum(lines - 2 * spill, 0))
 
 
-def _aliases(view: Evidence, codec_lines_bpm: tuple[float, ...]) -> Floats | float:
+def _aliases(view: Evidence, keyframes_per_min: float | None) -> Floats | float:
     """Power that may be the image of another rate.
 
     A thrifty codec updates the skin only at key frames, which samples the pulse at their rate. A
     line then comes with images a key-frame rate apart, their amplitude falling as 1 / rate, and
     nothing tells which of them is the true one.
     """
-    if not codec_lines_bpm:
+    if keyframes_per_min is None:
         return 0.0
     line_power = view.power * np.clip(view.snr / RIVAL_SNR - 1, 0, 1) * BPM**2
-    return np.asarray(ALIAS_LEAK**2 * np.interp(BPM + codec_lines_bpm[0], BPM, line_power) / BPM**2)
+    image = np.interp(BPM + keyframes_per_min, BPM, line_power)
+    return np.asarray(ALIAS_LEAK**2 * image / BPM**2)
 
 
 def _weights(lines: Complexes, area: Floats) -> Floats:
@@ -121,11 +142,11 @@ def _weights(lines: Complexes, area: Floats) -> Floats:
     band = lines[_BAND]
     noise = power_of(band - (band @ share)[:, None]).mean(axis=0) * share
     for _ in range(2):
-        weights = share / (noise + WREG * np.median(noise[share > 0]) + TINY)
+        weights = share / (noise + COMMON_NOISE * np.median(noise[share > 0]) + TINY)
         weights /= weights.sum()
         noise = power_of(band - (band @ weights)[:, None]).mean(axis=0) * share
     return np.asarray(weights)
-WREG=.5
+
 
 def _light_gain(skin: Complexes, light: Complexes, length: int) -> float:
     """How much of the surround's change shows on the skin."""

@@ -4,22 +4,21 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.blood import BloodFilter
-from rppg.camera.combs import comb_rates, without_lines
+from rppg.camera.combs import CombFinder, codec_rates, without_lines
 from rppg.pulse.evidence import Evidence, best_of
 from rppg.pulse.spectrum import WINDOW, calm, noise_floor, power_of, spectra
 
 STRONGEST_PULSE = 0.02
 """No pulse swings the light from skin by more than this either way."""
 
+WEAKEST_PULSE = 1.2e-4
+WEAKEST_GREY_PULSE = 0.8e-4
+"""Nor by less than this: in green on the darkest skin, and in infrared on any."""
+REMNANT_SHARE = 0.25
+"""Of a machine's line, what cancelling may leave."""
+
 _OPPONENTS = np.array([[1, 1, 1], [-1, 1, 0], [-0.5, -0.5, 1]]).T
 """Brightness and two colour differences, in which a disturbance of colour alone stands out."""
-
-
-def cleaned(steps: Floats, known_combs_bpm: tuple[float, ...] = ()) -> Floats:
-    """The newest window of colour differences, without jumps and machine rhythms."""
-    basis = _OPPONENTS if steps.shape[1] == 3 else np.eye(1)
-    steps = calm(steps, steps @ basis)
-    return without_lines(steps, [*known_combs_bpm, *comb_rates(steps @ basis)])[-WINDOW:]
 
 
 def is_grey(steps: Floats) -> bool:
@@ -27,8 +26,42 @@ def is_grey(steps: Floats) -> bool:
     return bool(np.ptp(steps, axis=1).mean() <= 1e-3 * np.abs(steps).mean())
 
 
+class TraceAnalyser:
+    """For the red, green and blue absorbance of skin, or for a single infrared one."""
+
+    def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all that was learnt."""
+        self._blood = BloodFilter()
+        self._combs = CombFinder()
+
+    def weigh(self, steps: Floats) -> Evidence:
+        """Judge the newest window."""
+        length = min(len(steps), WINDOW)
+        return best_of([view.without_leakage(length) for view in self.views(steps)])
+
+    def views(self, steps: Floats, keyframes_per_min: float | None = None) -> list[Evidence]:
+        """The evidence in each way of looking at the colours, once machine rhythms are removed."""
+        grey = is_grey(steps[-WINDOW:])
+        basis = np.ones((steps.shape[1], 1)) if grey else _OPPONENTS
+        steps = calm(steps, steps @ basis)
+        machines = codec_rates(steps, keyframes_per_min) if keyframes_per_min else []
+        window = without_lines(steps, machines + self._combs.find(steps @ basis))[-WINDOW:]
+        lines, length = spectra(window), len(window)
+        removed = spectra(steps[-WINDOW:] - window)
+        views = [_in_grey(lines, length)] if grey else self._blood.update(lines, length)
+        weakest = WEAKEST_GREY_PULSE if grey else WEAKEST_PULSE
+        return [
+            view.against(REMNANT_SHARE**2 * power_of((removed * view.mix).sum(axis=1)))
+            .discounted(self._combs.credit())
+            .discounted(np.minimum(view.power / weakest**2, 1) * (view.power < STRONGEST_PULSE**2))
+            for view in views
+        ]
+
+
 def _in_grey(lines: Complexes, length: int) -> Evidence:
-    """Evidence from brightness alone."""
     power = power_of(lines.mean(axis=1, keepdims=True))
     return Evidence(
         power=power[:, 0],
@@ -36,32 +69,3 @@ def _in_grey(lines: Complexes, length: int) -> Evidence:
         credit=np.ones(len(power)),
         mix=np.full(lines.shape, 1 / lines.shape[1]),
     )
-
-
-class ColourJudge:
-    """Judges windows of skin colour, by the colour of blood where there is colour to go by."""
-
-    def __init__(self) -> None:
-        self._blood = BloodFilter()
-
-    def views(self, window: Floats) -> list[Evidence]:
-        """Take the differences of red, green and blue absorbance, or of a single one."""
-        lines, length = spectra(window), len(window)
-        views = [_in_grey(lines, length)] if is_grey(window) else self._blood.update(lines, length)
-        return [view.discounted(view.power < STRONGEST_PULSE**2) for view in views]
-
-
-class TraceAnalyser:
-    """For a colour trace, which has nothing but the skin's mean colour."""
-
-    def __init__(self) -> None:
-        self.restart()
-
-    def restart(self) -> None:
-        """Forget all that was learnt."""
-        self._colour = ColourJudge()
-
-    def weigh(self, steps: Floats) -> Evidence:
-        """Judge the newest window."""
-        window = cleaned(steps)
-        return best_of([view.without_leakage(len(window)) for view in self._colour.views(window)])

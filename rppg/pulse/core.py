@@ -1,7 +1,6 @@
 """The rate core. It knows no camera and no wristband."""
 
 import math
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,20 +11,18 @@ from rppg.pulse.evidence import LINE_SNR, Analyser, Evidence, SamePulse
 from rppg.pulse.resample import Resampler
 from rppg.pulse.spectrum import BPM, GRID_HZ, WINDOW, WINDOW_S, bin_of
 from rppg.pulse.tracker import AGREEMENT, RateTracker
+from rppg.pulse.trust import Trust
 from rppg.readings import Beat, Reason, Update, WavePoint
 
 HISTORY = 3 * WINDOW
 FIRST_WINDOW_S = 3.5
 """Two or three beats: the least that says anything about a rate."""
+FIRST_WEIGHT = 1.5
+"""The first window overlaps no other, so it counts for more."""
 WARM_UP_S = 12
 """Until then, having no rate is no cause for advice."""
 LONGEST_GAP_S = 2.0
 """A longer hole in the data starts the search afresh."""
-SHOW_ABOVE = 0.85
-KEEP_ABOVE = 0.6
-"""Confidence needed to show a rate, and to go on showing it."""
-UNSUPPORTED_S = 3
-"""The tracker's memory alone may carry a rate no longer than this."""
 RANGE_SLACK_BPM = 3
 """A rate at the very end of the range wanders over it."""
 
@@ -60,8 +57,7 @@ class RateCore:
         self._steps: list[Floats] = []
         self._mix: Floats | None = None
         self._level = 0.0
-        self._trusted = False
-        self._recent_support: deque[float] = deque(maxlen=UNSUPPORTED_S)
+        self._trust = Trust()
 
     def push(self, times_s: Floats, waveforms: Floats) -> Update:
         """Take finite (samples, channels) values at increasing times, evenly spaced or not."""
@@ -85,15 +81,14 @@ class RateCore:
         self._steps = [np.concatenate(self._steps)[-HISTORY:]]
         evidence = self._analyser.weigh(self._steps[0])
         support = evidence.support()
-        first = self._mix is None  # all of the first window is news
+        first = self._mix is None
         track = self._tracker.update(support, 0 if disturbed else FIRST_WEIGHT if first else 1)
-        self._recent_support.append(float(support[_around(track.bpm)].max()))
+        trusted = self._trust.update(track, 0 if disturbed else support[_around(track.bpm)].max())
         self._mix = evidence.mix[bin_of(track.bpm)]
 
         bpm = self._refined(track.bpm, evidence)
-        doubt = Reason.MOVING if disturbed else self._doubt(bpm, track.confidence, time_s)
-        self._trusted = doubt is None
-        self._beats.expect(track.bpm, track.confidence if self._trusted else None)
+        doubt = Reason.MOVING if disturbed else self._doubt(bpm, trusted)
+        self._beats.expect(track.bpm, None if doubt else track.confidence)
         return Estimate(bpm=bpm, quality=track.confidence, doubt=doubt)
 
     def _silent_for_s(self, time_s: float) -> float:
@@ -107,7 +102,9 @@ class RateCore:
         grid_s, rows = self._resampler.push(times_s, values)
         if not len(rows):
             return
-        steps = np.diff(rows, axis=0, prepend=rows[:1] if self._last_row is None else self._last_row)
+        steps = np.diff(
+            rows, axis=0, prepend=rows[:1] if self._last_row is None else self._last_row
+        )
         self._last_row = rows[-1:]
         self._steps.append(steps)
         if self._mix is None:
@@ -133,23 +130,16 @@ class RateCore:
         snr = evidence.snr[top] * evidence.credit[top]
         return float(tracked_bpm + (line_bpm - tracked_bpm) * snr / (snr + 4 * LINE_SNR))
 
-    def _doubt(self, bpm: float, confidence: float, time_s: float) -> Reason | None:
+    def _doubt(self, bpm: float, trusted: bool) -> Reason | None:
         min_bpm, max_bpm = self._range
         times_s = self._sample_times_s
         samples_per_min = 60 * (len(times_s) - 1) / max(times_s[-1] - times_s[0], 1)
         if samples_per_min - bpm < max_bpm:  # it could be the alias of a faster pulse
             return Reason.LOW_SAMPLE_RATE
-        if (
-            confidence > (KEEP_ABOVE if self._trusted else SHOW_ABOVE)
-            and max(self._recent_support) > LINE_SNR
-            and min_bpm - RANGE_SLACK_BPM <= bpm <= max_bpm + RANGE_SLACK_BPM
-        ):
+        if trusted and min_bpm - RANGE_SLACK_BPM <= bpm <= max_bpm + RANGE_SLACK_BPM:
             return None
         young = len(self._steps[0]) < WARM_UP_S * GRID_HZ
         return Reason.WARMING_UP if young else Reason.WEAK_PULSE
-
-
-FIRST_WEIGHT = 2.0
 
 
 def _around(bpm: float) -> slice:

@@ -8,17 +8,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rppg.arrays import Floats
-from rppg.pulse.spectrum import BPM, COARSE, LOWEST_BPM, TINY, WINDOW, calm, leakage, noise_floor, power_of, spectra
+from rppg.pulse.spectrum import (
+    BPM,
+    LOWEST_BPM,
+    TINY,
+    WINDOW,
+    calm,
+    leakage,
+    noise_floor,
+    power_of,
+    spectra,
+)
 
 OVERTONE_WEIGHT = 0.3
 """A second harmonic speaks for its fundamental, but less than the fundamental itself."""
 OVERTONE_LIMIT = 8.0
 LINE_SNR = 3.0
 """Noise exceeds this in one bin of twenty."""
-SLOWEST_FUNDAMENTAL_BPM = 30
+SLOWEST_FUNDAMENTAL_BPM = 28
+"""Slower lines are breathing, and may sit at half the pulse by chance."""
 
 _DOUBLE = (2 * BPM - LOWEST_BPM).astype(int).clip(max=len(BPM) - 1)
-_HALF = np.rint(BPM / 2 - LOWEST_BPM).astype(int).clip(min=0)
+_FUNDAMENTALS = np.rint(BPM / [[2], [3]] - LOWEST_BPM).astype(int).clip(min=0)
+_OWNER_SNR = np.array([[1], [4]]) * LINE_SNR  # only a strong line has a third harmonic to show
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,17 +57,20 @@ class Evidence:
     def without_leakage(self, length: int) -> "Evidence":
         """Discount the skirts of lines that are not believed, and the side lobes of all lines."""
         main_lobe, side_lobes = leakage(length)
-        line_power = (self.power * np.clip(self.snr / (2 * LINE_SNR) - 1, 0, 1))[COARSE]
-        doubted = line_power * (1 - self.credit[COARSE]) ** 2
-        spill = np.maximum(main_lobe * doubted, side_lobes * line_power)
-        return self.against(spill.max(axis=1))
+        left, middle, right = self.power[:-2], self.power[1:-1], self.power[2:]
+        tops = np.flatnonzero((middle > left) & (middle >= right)) + 1
+        snr = self.snr[tops]
+        line_power = self.power[tops] * np.clip(snr / (2 * LINE_SNR) - 1, 0, 1)
+        doubted = line_power * np.clip(1 - snr * self.credit[tops] / (2 * LINE_SNR), 0, 1) ** 2
+        spill = np.maximum(main_lobe[:, tops] * doubted, side_lobes[:, tops] * line_power)
+        return self.against(spill.max(axis=1, initial=0))
 
     def support(self) -> Floats:
         """Signal-to-noise ratio in favour of each rate, with harmonics given to their owner."""
         snr = self.snr * self.credit
-        weaker_than_half = np.minimum(self.power[_HALF] / (self.power + TINY), 1)
-        is_overtone = np.clip(self.snr[_HALF] / LINE_SNR - 1, 0, 1) * weaker_than_half
-        is_overtone[BPM < 2 * SLOWEST_FUNDAMENTAL_BPM] = 0
+        weaker = np.minimum(self.power[_FUNDAMENTALS] / (self.power + TINY), 1)
+        owned = np.clip(self.snr[_FUNDAMENTALS] / _OWNER_SNR - 1, 0, 1) * weaker
+        is_overtone = (owned * (BPM[_FUNDAMENTALS] >= SLOWEST_FUNDAMENTAL_BPM)).max(axis=0)
         overtone = np.clip(np.minimum(snr[_DOUBLE], 2 * snr) - 1, 0, OVERTONE_LIMIT)
         overtone *= self.power[_DOUBLE] < self.power
         return np.asarray(snr * (1 - is_overtone) + OVERTONE_WEIGHT * overtone)

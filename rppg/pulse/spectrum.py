@@ -25,7 +25,10 @@ _LINE_WIDTH = 1.3  # half the taper's main lobe, in cycles a window
 _TRIM = np.log([0.25, 4.0])  # beyond these ratios to the floor, a bin is a notch or a line
 _TRIMMED_MEAN = -0.346  # of the trimmed logarithm of exponentially distributed power
 _FLOOR_ROUNDS = 3
+_JUMP_RATIO = 16.0  # of the usual energy of a step: four standard deviations
+_BURST_RATIO = 2.0  # of the usual energy of a second
 TINY = 1e-60
+"""Keeps a flat signal from dividing by zero; far under any real power."""
 
 
 def bin_of(bpm: float) -> int:
@@ -55,12 +58,12 @@ def spectra(steps: Floats) -> Complexes:
     return np.asarray(lines * (2 / _STEP_GAIN[:, None]))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=2)
 def leakage(length: int) -> tuple[Floats, Floats]:
-    """(bins, coarse bins) shares of a line's power that its main lobe and side lobes spread."""
+    """(bins, bins) shares of a line's power that its main lobe and side lobes spread."""
     response = power_of(np.fft.rfft(taper(length), 60 * GRID_HZ))
     envelope = np.maximum.accumulate(response[::-1])[::-1]
-    apart = np.abs(BPM[:, None] - BPM[COARSE]).astype(int)
+    apart = np.abs(BPM[:, None] - BPM).astype(int)
     inside = apart < _LINE_WIDTH * 60 * GRID_HZ / length
     return envelope[apart] * inside, envelope[apart] * ~inside
 
@@ -107,7 +110,3 @@ def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
     around = np.convolve(energy.mean(axis=1) * gain**2, taper(GRID_HZ + 1), "same")
     gain *= np.minimum(1, _BURST_RATIO * np.median(around) / (around + TINY))
     return np.asarray(steps * gain[:, None])
-
-
-_JUMP_RATIO = 16.0  # four standard deviations
-_BURST_RATIO = 2.0

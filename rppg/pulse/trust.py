@@ -1,0 +1,42 @@
+"""How sure the tracker must be before its rate is shown."""
+
+from collections import deque
+
+from rppg.pulse.evidence import LINE_SNR
+from rppg.pulse.tracker import AGREEMENT, Track
+
+FIRST_ABOVE = 0.97
+"""Confidence needed for a new rate. Noise gets the most chances here, with every rate to try."""
+CLEAR_ABOVE = 0.85
+CLEAR_SNR = 13.0
+"""Less will do for a line that noise makes in one window of thousands."""
+RETURN_ABOVE = 0.8
+RETURN_WITHIN_S = 30
+"""And for a rate close to one shown a short while ago."""
+KEEP_ABOVE = 0.65
+UNSUPPORTED_S = 3
+"""The tracker's memory alone may carry a rate no longer than this."""
+
+
+class Trust:
+    """Hysteresis on the tracker's confidence."""
+
+    def __init__(self) -> None:
+        self._support: deque[float] = deque(maxlen=UNSUPPORTED_S)
+        self._last_bpm = 0.0
+        self._untrusted_s = RETURN_WITHIN_S
+
+    def update(self, track: Track, support: float) -> bool:
+        """Advance a second, given the signal-to-noise ratio at the tracked rate."""
+        self._support.append(support)
+        trusted = track.confidence > self._needed(track.bpm) and max(self._support) > LINE_SNR
+        trusted &= len(self._support) > 1  # one short window cannot unmask an impostor
+        self._untrusted_s = 0 if trusted else self._untrusted_s + 1
+        if trusted:
+            self._last_bpm = track.bpm
+        return trusted
+
+    def _needed(self, bpm: float) -> float:
+        if self._untrusted_s < RETURN_WITHIN_S and abs(self._last_bpm / bpm - 1) < 2 * AGREEMENT:
+            return RETURN_ABOVE if self._untrusted_s else KEEP_ABOVE
+        return CLEAR_ABOVE if self._support[-1] > CLEAR_SNR else FIRST_ABOVE
