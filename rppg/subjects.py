@@ -16,7 +16,11 @@ class Subject:
 
 SUBJECTS = {
     subject.name: subject
-    for subject in (Subject("adult", 40, 200), Subject("child", 50, 240), Subject("infant", 50, 240))
+    for subject in (
+        Subject("adult", 40, 200),
+        Subject("child", 50, 240),
+        Subject("infant", 50, 240),
+    )
 }
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rppg.arrays import Floats
 from rppg.camera.method import absorbance
 from rppg.pulse.autocorrelation import period_of
 from rppg.pulse.beats import REFRACTORY_SHARE
@@ -37,6 +38,7 @@ class ClassicMethod:
         self._track: int | None = None
         self._last_s: float | None = None
         self._last_peak_s: float | None = None
+        self._wave: Floats
         self._motion_index = True
         self._restart()
 
@@ -106,7 +108,7 @@ class ClassicMethod:
         self._band = BandPass(GRID_HZ, *BAND_HZ, pairs=2)
         self._smoother = MovingAverage(SMOOTHING_TAPS)
         self._wave = np.empty(0)
-        self._detector = PeakDetector(GRID_HZ)
+        self._detector: PeakDetector = PeakDetector(GRID_HZ)
         self._intervals_s: deque[float] = deque(maxlen=INTERVALS)
         self._last_peak_s = None
         self._last_beat_s = 0.0

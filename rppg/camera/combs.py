@@ -43,9 +43,9 @@ class CombFinder:
         self._seen: deque[list[float]] = deque(maxlen=MEMORY_S)
 
     def find(self, steps: Floats) -> list[float]:
-        """The rates, in bpm, of the combs' teeth in the pulse band, in (samples, channels) differences."""
+        """The rates, in bpm, of machines' lines in (samples, channels) differences."""
         self._seen.append(_comb_rates(steps))
-        return [bpm * k for bpm in self._seen[-1] for k in range(1, int(FASTEST_BPM / bpm) + 1)]
+        return [rate for bpm in self._seen[-1] for rate in sorted({bpm, *teeth_of(steps, bpm)})]
 
     def credit(self) -> Floats:
         """For each bin, how far a line there can be believed."""
@@ -62,7 +62,9 @@ def _comb_rates(steps: Floats) -> list[float]:
     power = power_of(np.fft.rfft(tapered.T, 60 * GRID_HZ * _BINS_PER_BPM)[:, :-1])
     blocks = np.quantile(power.reshape(len(power), -1, _BLOCK)[:, :, ::8], _QUIET_SHARE, axis=2)
     blocks /= -np.log(1 - _QUIET_SHARE)  # to the mean of exponentially distributed power
-    snr = power / (np.repeat(blocks, _BLOCK, axis=1) + TINY)
+    centres = (np.arange(blocks.shape[1]) + 0.5) * _BLOCK
+    floor = [np.interp(np.arange(power.shape[1]), centres, channel) for channel in blocks]
+    snr = power / (np.array(floor) + TINY)
 
     inside = power.shape[1] > _HARMONICS * _BASES
     places = (_HARMONICS * _BASES).clip(max=power.shape[1] - 1)
@@ -84,15 +86,13 @@ def _comb_rates(steps: Floats) -> list[float]:
     return rates
 
 
-def codec_rates(steps: Floats, keyframes_per_min: float) -> list[float]:
-    """The multiples of the key-frame rate, less any with a line too strong to be the codec's."""
-    rates = keyframes_per_min * np.arange(
-        1, _HARMONICS.max() + 1 + FASTEST_BPM // keyframes_per_min
-    )
+def teeth_of(steps: Floats, base_bpm: float) -> list[float]:
+    """The multiples of a machine's rate, less any with a line too strong to be its own."""
+    rates = base_bpm * np.arange(1, _HARMONICS.max() + 1 + FASTEST_BPM // base_bpm)
     rates = rates[rates < 60 * GRID_HZ / 2]
     tones = np.exp(-2j * np.pi / 60 / GRID_HZ * np.outer(rates, np.arange(len(steps))))
     power = power_of(tones @ (steps - steps.mean(axis=0))).sum(axis=1)
-    limit = SAWTOOTH_LIMIT * power[2:].mean() if len(rates) > 2 else np.inf
+    limit = SAWTOOTH_LIMIT * np.median(power[2:]) if len(rates) > 2 else np.inf
     return [float(bpm) for bpm in rates[(rates < FASTEST_BPM) & (power < limit)]]
 
 

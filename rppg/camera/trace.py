@@ -4,7 +4,7 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.blood import BloodFilter
-from rppg.camera.combs import CombFinder, codec_rates, without_lines
+from rppg.camera.combs import CombFinder, teeth_of, without_lines
 from rppg.pulse.evidence import Evidence, best_of
 from rppg.pulse.spectrum import WINDOW, calm, noise_floor, power_of, spectra
 
@@ -47,7 +47,7 @@ class TraceAnalyser:
         grey = is_grey(steps[-WINDOW:])
         basis = np.ones((steps.shape[1], 1)) if grey else _OPPONENTS
         steps = calm(steps, steps @ basis)
-        machines = codec_rates(steps, keyframes_per_min) if keyframes_per_min else []
+        machines = teeth_of(steps, keyframes_per_min) if keyframes_per_min else []
         window = without_lines(steps, machines + self._combs.find(steps @ basis))[-WINDOW:]
         lines, length = spectra(window), len(window)
         removed = spectra(steps[-WINDOW:] - window)

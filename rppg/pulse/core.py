@@ -83,7 +83,9 @@ class RateCore:
         support = evidence.support()
         first = self._mix is None
         track = self._tracker.update(support, 0 if disturbed else FIRST_WEIGHT if first else 1)
-        trusted = self._trust.update(track, 0 if disturbed else support[_around(track.bpm)].max())
+        trusted = self._trust.update(
+            track, 0 if disturbed else float(support[_around(track.bpm)].max())
+        )
         self._mix = evidence.mix[bin_of(track.bpm)]
 
         bpm = self._refined(track.bpm, evidence)

@@ -29,8 +29,9 @@ class Trust:
     def update(self, track: Track, support: float) -> bool:
         """Advance a second, given the signal-to-noise ratio at the tracked rate."""
         self._support.append(support)
-        trusted = track.confidence > self._needed(track.bpm) and max(self._support) > LINE_SNR
-        trusted &= len(self._support) > 1  # one short window cannot unmask an impostor
+        recent = support if self._untrusted_s else max(self._support)
+        trusted = track.confidence > self._needed(track.bpm) and recent > LINE_SNR
+        trusted &= len(self._support) == UNSUPPORTED_S  # shorter windows cannot unmask impostors
         self._untrusted_s = 0 if trusted else self._untrusted_s + 1
         if trusted:
             self._last_bpm = track.bpm
