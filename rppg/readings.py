@@ -74,6 +74,10 @@ class Reading:
     """None when the input cannot tell."""
     reason: Reason | None = None
     """None while the status is `measuring`."""
+    breaths_per_min: float | None = None
+    """None unless the evidence supports a breathing rate."""
+    breathing_motion: bool | None = None
+    """Whether the body moves at all as in breathing; None when that cannot be told."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -96,6 +100,77 @@ class WavePoint:
     value: float
 
 
+class AlertKind(StrEnum):
+    """What an alert is about. Later releases may add members."""
+
+    PULSE_LOW = "pulse_low"
+    PULSE_HIGH = "pulse_high"
+    NO_BREATHING_MOTION = "no_breathing_motion"
+    ABSENT = "absent"
+    RESTLESS = "restless"
+    NO_SIGNAL = "no_signal"
+    CAMERA_LOST = "camera_lost"
+    SENSOR_LOST = "sensor_lost"
+    RECORD_FAILED = "record_failed"
+
+    @property
+    def physiological(self) -> bool:
+        """Whether it is about the person. The others are technical: about the equipment."""
+        return self not in _TECHNICAL
+
+    @property
+    def text(self) -> str:
+        """The alert in plain words."""
+        return _ALERT_TEXTS[self]
+
+
+_TECHNICAL = {
+    AlertKind.NO_SIGNAL,
+    AlertKind.CAMERA_LOST,
+    AlertKind.SENSOR_LOST,
+    AlertKind.RECORD_FAILED,
+}
+_ALERT_TEXTS = {
+    AlertKind.PULSE_LOW: "Pulse low",
+    AlertKind.PULSE_HIGH: "Pulse high",
+    AlertKind.NO_BREATHING_MOTION: "No breathing motion seen",
+    AlertKind.ABSENT: "Out of view or face covered",
+    AlertKind.RESTLESS: "Restless",
+    AlertKind.NO_SIGNAL: "Cannot measure",
+    AlertKind.CAMERA_LOST: "Camera lost",
+    AlertKind.SENSOR_LOST: "Sensor lost",
+    AlertKind.RECORD_FAILED: "Cannot save the record",
+}
+
+
+class AlertState(StrEnum):
+    """Which way an alert changed."""
+
+    RAISED = "raised"
+    CLEARED = "cleared"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AlertEvent:
+    """An alert began or ended."""
+
+    time_s: float
+    kind: AlertKind
+    state: AlertState
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alert:
+    """An alert that is raised now."""
+
+    kind: AlertKind
+    since_s: float
+    audible: bool = True
+    """False for one that is only shown, such as an adult leaving the desk."""
+    acknowledged: bool = False
+    """Silenced for a limited time."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Update:
     """All that one push of input completed. Most pushes complete nothing."""
@@ -103,3 +178,6 @@ class Update:
     readings: tuple[Reading, ...] = ()
     beats: tuple[Beat, ...] = ()
     wave: tuple[WavePoint, ...] = ()
+    events: tuple[AlertEvent, ...] = ()
+    alerts: tuple[Alert, ...] | None = None
+    """All that are raised, most urgent first; given with each reading and at each change."""

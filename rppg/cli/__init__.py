@@ -1,6 +1,5 @@
 """The `rppg` command. Private: the command line is the interface, not these modules.
 
-Each command is a module with `add_to(commands)`, which sets a `run(args) -> exit code`.
 Whatever loads NumPy or OpenCV is imported inside `run`, so that `--help` is instant.
 """
 
@@ -12,11 +11,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from rppg import __version__
-from rppg.cli import analyze, cameras, demo, monitor
+from rppg.cli.discovery import modules_of
 from rppg.cli.printing import EXIT_ERROR, notices_to, print_error, print_notice
 from rppg.errors import InputError, RppgError
-
-_COMMANDS = (demo, monitor, analyze, cameras)
 
 # Our arrays are tiny: worker threads would spin between them and gain nothing.
 _THREAD_LIMITS = (
@@ -71,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"rppg {__version__}")
     parser.set_defaults(hold_notices=False)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
+    for command in modules_of("rppg.cli.commands"):
         command.add_to(commands)
     for command_parser in commands.choices.values():
         command_parser.allow_abbrev = False  # a later option would break a script's short form

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from rppg.cli import demo, options
+from rppg.cli import options
+from rppg.cli.commands import demo
 
 
 def add_to(commands: options.Commands) -> None:
