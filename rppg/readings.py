@@ -36,6 +36,9 @@ class Reason(StrEnum):
     LOW_SAMPLE_RATE = "low_sample_rate"
     NO_DATA = "no_data"
     WEAK_PULSE = "weak_pulse"
+    NOT_WORN = "not_worn"
+    SATURATED = "saturated"
+    POOR_CONTACT = "poor_contact"
 
     @property
     def hint(self) -> str:
@@ -54,6 +57,9 @@ _HINTS = {
     Reason.LOW_SAMPLE_RATE: "Too few frames a second: add light or lower the resolution",
     Reason.NO_DATA: "No data is arriving: check the source",
     Reason.WEAK_PULSE: "No clear pulse: try brighter, steadier light",
+    Reason.NOT_WORN: "The sensor is not on the skin: put it on",
+    Reason.SATURATED: "The sensor is saturated: shade it from bright light",
+    Reason.POOR_CONTACT: "No clear pulse: wear the sensor snugly on warm skin",
 }
 
 
