@@ -1,0 +1,65 @@
+"""What each channel of a sensor is for."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rppg.errors import InputError
+
+_PULSE = re.compile(r"(ppg|green)\d*")
+_DEEP = ("red", "ir")
+_AXES = ("acc_x", "acc_y", "acc_z")
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """Channel names by role. Rows of samples hold them in this order."""
+
+    pulses: tuple[str, ...]
+    references: tuple[str, ...]
+    """Light that goes deeper than the pulse channels', and so shows more of the movement."""
+    axes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> "Layout":
+        """Green carries the pulse. Without it, red and infrared do."""
+        given = set(names)
+        green = tuple(sorted(filter(_PULSE.fullmatch, given)))
+        deep = tuple(name for name in _DEEP if name in given)
+        if unknown := sorted(given - {*green, *deep, *_AXES}):
+            raise InputError(
+                f"unknown channel {unknown[0]!r}: use ppg, green, green2..., red, ir or acc_x/y/z"
+            )
+        if not green and not deep:
+            raise InputError("there is no optical channel: give ppg, green, red or ir")
+        axes = tuple(name for name in _AXES if name in given)
+        return cls(green, deep, axes) if green else cls(deep, (), axes)
+
+    def with_reference(self) -> "Layout":
+        """On a sensor with only red and infrared, red gives up the pulse to be the reference."""
+        return Layout(("ir",), ("red",), self.axes) if self.pulses == _DEEP else self
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All channels, in the order of a row."""
+        return self.pulses + self.references + self.axes
+
+    @property
+    def optical(self) -> int:
+        """How many channels measure light."""
+        return len(self.pulses) + len(self.references)
+
+    @property
+    def pulse_columns(self) -> slice:
+        """Where the pulse channels are in a row."""
+        return slice(len(self.pulses))
+
+    @property
+    def reference_columns(self) -> slice:
+        """Where the optical references are in a row."""
+        return slice(len(self.pulses), self.optical)
+
+    @property
+    def axis_columns(self) -> slice:
+        """Where acceleration is in a row."""
+        return slice(self.optical, None)
