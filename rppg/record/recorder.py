@@ -1,0 +1,172 @@
+"""Stores a live run from a thread of its own, and outlasts a full disk."""
+
+import logging
+import sqlite3
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+
+from rppg import __version__
+from rppg.errors import InputError, OutputError
+from rppg.readings import AlertKind, Update
+from rppg.record.database import connect, refusing_damage, transaction
+from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED
+
+_log = logging.getLogger(__name__)
+
+# A killed process may lose 2 s; this leaves most of that to a slow disk.
+_FLUSH_PERIOD_S = 0.5
+# Twelve hours of each at an infant's pulse.
+BACKLOG_ROWS = {"readings": 43_200, "beats": 100_000, "events": 10_000}
+# A backlog goes in parts, so that a little room is of use and other monitors get their turn.
+_BATCH_ROWS = 1000
+
+_Row = tuple[object, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Origin:
+    """What was watched, and since when."""
+
+    started: datetime
+    source: str
+    subject: str
+    sensor: str
+    synthetic: bool
+
+
+class Recorder:
+    """An outlet. `on_fault` hears True when writing fails and False once it has caught up."""
+
+    def __init__(self, path: Path, origin: Origin, on_fault: Callable[[bool], None]) -> None:
+        self._path = path
+        self._origin = origin
+        self._on_fault = on_fault
+        self._lock = threading.Lock()
+        self._waiting: dict[str, deque[_Row]] = {table: deque() for table in COLUMNS}
+        self._dropped = dict.fromkeys(COLUMNS, 0)
+        self._time_s = 0.0
+        self._acknowledged: set[AlertKind] = set()
+        self._id: int | None = None
+        self._fault: str | None = None
+        self._connection: sqlite3.Connection | None = None
+        # A file that is not ours is refused now. Anything else may pass: the writer retries.
+        with suppress(sqlite3.Error, OSError):
+            self._connection = connect(path, create=True)
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._work, name="rppg-record", daemon=True)
+        self._thread.start()
+
+    def send(self, update: Update) -> None:
+        with self._lock:
+            for table, columns in COLUMNS.items():
+                for item in getattr(update, table):
+                    self._time_s = max(self._time_s, item.time_s)
+                    self._keep(table, tuple(getattr(item, name) for name in columns))
+            for row in self._acknowledgements(update):
+                self._keep("events", row)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        if self._fault:
+            raise OutputError(
+                f"the end of the record is missing from {self._path} ({self._fault}): "
+                "make room, or choose another place with --db"
+            )
+
+    def _acknowledgements(self, update: Update) -> Iterator[_Row]:
+        if update.alerts is None:
+            return
+        for alert in update.alerts:
+            if alert.acknowledged != (alert.kind in self._acknowledged):
+                state = ACKNOWLEDGED if alert.acknowledged else UNACKNOWLEDGED
+                yield self._time_s, alert.kind, state
+        self._acknowledged = {alert.kind for alert in update.alerts if alert.acknowledged}
+
+    def _keep(self, table: str, row: _Row) -> None:
+        rows = self._waiting[table]
+        rows.append(row)
+        if len(rows) > BACKLOG_ROWS[table]:
+            rows.popleft()
+            self._dropped[table] += 1
+
+    def _work(self) -> None:
+        self._flush(finished=False)
+        while not self._closing.wait(_FLUSH_PERIOD_S):
+            if self._fault or any(self._waiting.values()):
+                self._flush(finished=False)
+        self._flush(finished=True)
+        self._disconnect()
+
+    def _flush(self, *, finished: bool) -> None:
+        try:
+            with refusing_damage(self._path):
+                while self._write_batch(finished=finished):
+                    pass
+        except (sqlite3.Error, OSError, InputError) as error:
+            self._disconnect()  # also folds the write-ahead log in, which may free some room
+            if self._fault is None:
+                _log.warning("cannot save the record in %s (%s): trying on", self._path, error)
+                self._on_fault(True)
+            self._fault = str(error)
+            return
+        if self._fault is not None:
+            self._fault = None
+            _log.info("the record is being saved again")
+            self._on_fault(False)
+
+    def _write_batch(self, *, finished: bool) -> bool:
+        """Whether more may be waiting. Rows leave the queue only once they are committed."""
+        if self._connection is None:
+            self._connection = connect(self._path, create=True)
+        with self._lock:
+            batch = {t: list(islice(rows, _BATCH_ROWS)) for t, rows in self._waiting.items()}
+            dropped = dict(self._dropped)
+            progress = (self._time_s, finished, sum(dropped.values()))
+        with transaction(self._connection):
+            recording = self._recording_id(self._connection)
+            self._connection.execute(
+                "UPDATE recordings SET duration_s = ?, finished = ?, lost_rows = ? WHERE id = ?",
+                (*progress, recording),
+            )
+            for table, rows in batch.items():
+                names = COLUMNS[table]
+                self._connection.executemany(
+                    f"INSERT OR IGNORE INTO {table} (recording, {', '.join(names)})"
+                    f" VALUES (?{', ?' * len(names)})",
+                    ((recording, *row) for row in rows),
+                )
+        self._id = recording
+        with self._lock:
+            for table, rows in batch.items():
+                # Rows pushed out of the queue during the write were saved after all.
+                saved = min(self._dropped[table] - dropped[table], len(rows))
+                self._dropped[table] -= saved
+                for _ in range(len(rows) - saved):
+                    self._waiting[table].popleft()
+        return any(len(rows) == _BATCH_ROWS for rows in batch.values())
+
+    def _recording_id(self, connection: sqlite3.Connection) -> int | None:
+        """Ours; a new one at first, and if it was deleted while we ran."""
+        origin = self._origin
+        started = origin.started.isoformat(timespec="milliseconds")
+        known = "SELECT 1 FROM recordings WHERE id = ? AND started = ?"
+        if connection.execute(known, (self._id, started)).fetchone():
+            return self._id
+        source = origin.source.encode(errors="replace").decode()  # a file name need not be UTF-8
+        return connection.execute(
+            "INSERT INTO recordings (started, source, subject, sensor, synthetic, rppg_version)"
+            " VALUES (?, ?, ?, ?, ?, ?)",
+            (started, source, origin.subject, origin.sensor, origin.synthetic, __version__),
+        ).lastrowid
+
+    def _disconnect(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+            self._connection = None

@@ -1,0 +1,1 @@
+"""A stored recording as one HTML page."""

@@ -1,0 +1,66 @@
+"""Puts the sections into a page that needs nothing else."""
+
+from collections.abc import Callable, Iterator
+from html import escape
+
+from rppg.record.report import sections
+from rppg.record.report.night import Night
+
+SECTIONS: tuple[Callable[[Night], str], ...] = (
+    sections.pulse,
+    sections.breathing,
+    sections.alerts,
+    sections.motion,
+    sections.gaps,
+)
+
+_STYLE = """
+body{font:16px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:56rem;
+margin:auto;padding:1rem;overflow-wrap:break-word}
+h1{font-size:1.5rem;margin:0}h2{font-size:1.15rem;margin:1.6rem 0 .3rem;break-after:avoid}
+p{margin:.4rem 0}.note{border-left:4px solid;padding:.3rem .7rem;background:#f2f4f7}
+figure{margin:.9rem 1.2rem .4rem 2rem}figure,tr{break-inside:avoid}
+svg{overflow:visible}text{font-size:12px;fill:#39424e}line{stroke:#dde1e6}
+.line{fill:none;stroke:#14508c;stroke-width:1.5;vector-effect:non-scaling-stroke}
+.spread{fill:#a9c6e4}.bar{fill:#14508c}.lane{fill:#0000000d}
+table{border-collapse:collapse;width:100%;margin:.7rem 0;font-size:.9rem}
+th,td{text-align:right;padding:.25rem .4rem;border-bottom:1px solid #dde1e6}
+th:first-child,td:first-child{text-align:left;width:40%}
+footer{margin-top:1.5rem;font-size:.85rem}
+"""
+
+
+def render(night: Night) -> str:
+    recording = night.recording
+    title = f"Recording {recording.id}: {recording.started:%a %d %b %Y}"
+    notes = "".join(f'<p class="note">{note}</p>' for note in _notes(night))
+    body = "\n".join(f"<section>{html}</section>" for part in SECTIONS if (html := part(night)))
+    return f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none';style-src 'unsafe-inline'">
+<title>{title}</title><style>{_STYLE}</style></head><body>
+<h1>{title}</h1>
+<p>{night.clock(0, "%H:%M")} to {night.clock(night.duration_s, "%H:%M")}
+({sections.length(night.duration_s)}), {recording.started:%Z}.
+Subject: {escape(recording.subject)}. Source: {escape(recording.source)}.</p>
+{notes}<main>{body}</main>
+<footer>A line is the median and its shading the range; it breaks where nothing was measured.
+Brief spans are drawn wider than they were: the tables give true times.</footer></body></html>
+"""
+
+
+def _notes(night: Night) -> Iterator[str]:
+    recording = night.recording
+    yield (
+        "<b>rppg is not a medical device.</b> It does not diagnose anything and does not prevent "
+        "SIDS. A quiet record does not show that someone is well."
+    )
+    if recording.synthetic:
+        yield "<b>Synthetic subject:</b> nobody was measured."
+    if not night.readings:
+        yield "This recording holds no readings."
+    if not recording.finished:
+        yield "This recording was still running, or was cut off."
+    if recording.lost_rows:
+        yield "Part of this recording could not be saved."

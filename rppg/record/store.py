@@ -1,0 +1,158 @@
+"""Reads and deletes stored recordings."""
+
+import logging
+import math
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from rppg.errors import InputError
+from rppg.readings import AlertEvent, AlertKind, AlertState, Beat, Motion, Reading, Reason, Status
+from rppg.record.database import connect, default_path, refusing_damage, transaction
+from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED
+
+_log = logging.getLogger(__name__)
+
+_WORDS: dict[str, type[StrEnum]] = {
+    "status": Status,
+    "motion": Motion,
+    "reason": Reason,
+    "kind": AlertKind,
+    "state": AlertState,
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Recording:
+    """One stored run."""
+
+    id: int
+    started: datetime
+    duration_s: float
+    source: str
+    subject: str
+    sensor: str
+    synthetic: bool
+    finished: bool
+    """False while it runs, and after a crash."""
+    lost_rows: int
+
+
+class Store:
+    """The recordings of one file. A word from a later release arrives as a plain `str`."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self.path = path
+        self._connection = connection
+        connection.row_factory = sqlite3.Row
+
+    def recordings(self) -> list[Recording]:
+        """Oldest first."""
+        rows = self._connection.execute("SELECT * FROM recordings ORDER BY id")
+        return [_recording(row) for row in rows]
+
+    def find(self, recording_id: int | None = None) -> Recording:
+        """That recording, or with None the latest."""
+        for recording in reversed(self.recordings()):
+            if recording_id in (None, recording.id):
+                return recording
+        if recording_id is None:
+            raise InputError(f"{self.path} holds no recording: make one with 'rppg monitor'")
+        raise InputError(f"there is no recording {recording_id}: see 'rppg history'")
+
+    def readings(self, recording: Recording) -> Iterator[Reading]:
+        for fields in self._rows("readings", recording):
+            if fields["breathing_motion"] is not None:
+                fields["breathing_motion"] = bool(fields["breathing_motion"])
+            yield Reading(**fields)
+
+    def beats(self, recording: Recording) -> Iterator[Beat]:
+        return (Beat(**fields) for fields in self._rows("beats", recording))
+
+    def events(self, recording: Recording) -> Iterator[AlertEvent]:
+        """Alerts raised and cleared."""
+        for fields in self._rows("events", recording):
+            if fields["state"] not in (ACKNOWLEDGED, UNACKNOWLEDGED):
+                yield AlertEvent(**fields)
+
+    def acknowledgements(self, recording: Recording) -> Iterator[tuple[float, str]]:
+        """When each kind of alert was silenced."""
+        for fields in self._rows("events", recording):
+            if fields["state"] == ACKNOWLEDGED:
+                yield fields["time_s"], fields["kind"]
+
+    def delete(self, recordings: Sequence[Recording]) -> None:
+        """Overwrite them, and give the room back."""
+        with transaction(self._connection):
+            self._connection.executemany(
+                "DELETE FROM recordings WHERE id = ?", [(each.id,) for each in recordings]
+            )
+        try:
+            self._connection.execute("VACUUM")
+        except sqlite3.OperationalError as error:  # it needs room for a copy
+            _log.info("the file was not shrunk (%s); its free space will be reused", error)
+        if self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+            _log.warning("another program is reading %s: traces stay until it closes", self.path)
+
+    def _rows(self, table: str, recording: Recording) -> Iterator[dict[str, Any]]:
+        names = COLUMNS[table]
+        order = "id" if table == "events" else "time_s"
+        query = f"SELECT {', '.join(names)} FROM {table} WHERE recording = ? ORDER BY {order}"
+        for row in self._connection.execute(query, (recording.id,)):
+            yield {name: _field(name, value) for name, value in zip(names, row, strict=True)}
+
+
+@contextmanager
+def open_store(path: Path | None = None) -> Iterator[Store]:
+    """Open an existing record, by default the user's own. Faults become `InputError`."""
+    path = path or default_path()
+    try:
+        if not path.exists() or (path.is_file() and not path.stat().st_size):
+            raise InputError(f"nothing is recorded in {path}: run 'rppg monitor', or check --db")
+        with refusing_damage(path), closing(connect(path)) as connection:
+            yield Store(connection, path)
+    except (sqlite3.Error, OSError) as error:
+        raise InputError(
+            f"cannot use {path} ({error}): check its permissions and the room on its disk"
+        ) from error
+
+
+def _recording(row: sqlite3.Row) -> Recording:
+    try:
+        return Recording(
+            id=row["id"],
+            started=datetime.fromisoformat(row["started"]),
+            duration_s=float(row["duration_s"]),
+            source=row["source"],
+            subject=row["subject"],
+            sensor=row["sensor"],
+            synthetic=bool(row["synthetic"]),
+            finished=bool(row["finished"]),
+            lost_rows=row["lost_rows"],
+        )
+    except (ValueError, TypeError, IndexError) as error:
+        raise InputError(f"the record is damaged ({error}): restore it from a copy") from error
+
+
+def _field(name: str, value: object) -> object:
+    if value is None:
+        return math.nan if name in ("quality", "amplitude") else None  # SQLite stores NaN as NULL
+    if name in _WORDS:
+        return _word(name, str(value))
+    if not isinstance(value, int | float):
+        raise InputError(f"the record is damaged ({name} is no number): restore it from a copy")
+    return value
+
+
+@lru_cache(maxsize=256)
+def _word(name: str, text: str) -> str:
+    try:
+        return _WORDS[name](text)
+    except ValueError:
+        return text
