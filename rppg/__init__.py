@@ -9,15 +9,33 @@ from typing import TYPE_CHECKING
 from rppg.errors import DeviceError, InputError, OutputError, RppgError, SetupError
 
 if TYPE_CHECKING:
+    from rppg.alerts import AlertEngine
     from rppg.analysis import Analysis, IncompleteInputError, analyze
     from rppg.camera import Monitor
-    from rppg.readings import Beat, Motion, Reading, Reason, Status, Update, WavePoint
+    from rppg.readings import (
+        Alert,
+        AlertEvent,
+        AlertKind,
+        AlertState,
+        Beat,
+        Motion,
+        Reading,
+        Reason,
+        Status,
+        Update,
+        WavePoint,
+    )
     from rppg.record.summary import Summary
     from rppg.skin.samples import Outline
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Alert",
+    "AlertEngine",
+    "AlertEvent",
+    "AlertKind",
+    "AlertState",
     "Analysis",
     "Beat",
     "DeviceError",
@@ -41,9 +59,22 @@ __all__ = [
 
 # Loaded on first use, so that `import rppg` costs neither NumPy nor OpenCV.
 _LAZY_NAMES = {
+    "rppg.alerts": ("AlertEngine",),
     "rppg.analysis": ("Analysis", "IncompleteInputError", "analyze"),
     "rppg.camera": ("Monitor",),
-    "rppg.readings": ("Beat", "Motion", "Reading", "Reason", "Status", "Update", "WavePoint"),
+    "rppg.readings": (
+        "Alert",
+        "AlertEvent",
+        "AlertKind",
+        "AlertState",
+        "Beat",
+        "Motion",
+        "Reading",
+        "Reason",
+        "Status",
+        "Update",
+        "WavePoint",
+    ),
     "rppg.record.summary": ("Summary",),
     "rppg.skin.samples": ("Outline",),
 }

@@ -21,3 +21,10 @@ class TracePoint:
 
     time_s: float
     levels: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """Time has reached this point, and a live source has no picture for it."""
+
+    time_s: float

@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterable, Iterator, Sized
 from dataclasses import replace
 from typing import Self
 
-from rppg.capture.frames import Frame, TracePoint
+from rppg.capture.frames import Frame, Gap, TracePoint
 from rppg.errors import InputError
 
-Item = Frame | TracePoint
+Item = Frame | TracePoint | Gap
 
 MAX_GAP_S = 86_400.0
 """A longer gap in a recording is a wrong time, and would be filled with a reading each second."""

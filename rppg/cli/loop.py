@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -148,15 +149,27 @@ class _Run:
             outlet.send(update)
         except ViewClosedError:
             self._ended = True
-        except OutputError as error:
-            self.report(error)
+        except Exception as error:
+            self.report(self._as_failure(outlet, error))
             self._outlets.remove(outlet)
             self._close(outlet, lambda _same_cause: None)
             self._ended = self._ended or not self._live
 
-    @staticmethod
-    def _close(outlet: Outlet, on_error: Callable[[OutputError], None]) -> None:
+    def _close(self, outlet: Outlet, on_error: Callable[[RppgError], None]) -> None:
         try:
             outlet.close()
-        except OutputError as error:
-            on_error(error)
+        except Exception as error:
+            on_error(self._as_failure(outlet, error))
+
+    def _as_failure(self, outlet: Outlet, error: Exception) -> RppgError:
+        """A bug in one outlet must not end a night's watch. In a recording's run it is raised."""
+        if isinstance(error, RppgError):
+            return error
+        if not self._live:
+            raise error
+        # The error's own words could hold an address with its password.
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return OutputError(
+            f"{type(outlet).__name__} failed ({type(error).__name__} in {place.name}, line "
+            f"{place.lineno}): going on without it; please report this"
+        )

@@ -16,13 +16,19 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
         "--subject",
         choices=list(SUBJECTS),
         default="adult",
-        help="sets the range of rates (default: adult)",
+        help="sets the range of rates and the alerts (default: adult)",
     )
     group.add_argument(
         "--method",
         choices=["auto", "classic"],
         default="auto",
         help="classic is the method of Lin et al. (2017) as published (default: auto)",
+    )
+    group.add_argument(
+        "--mode",
+        choices=["auto", "day", "night"],
+        default="auto",
+        help="night is for infrared pictures, which auto notices by itself (default: auto)",
     )
     group.add_argument(
         "--no-motion-gate",
@@ -38,7 +44,7 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
 def add_fps_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fps",
-        type=_positive,
+        type=positive,
         help="frame rate of input that carries no times, or to ask of a camera",
     )
 
@@ -52,19 +58,20 @@ def add_window_option(parser: argparse.ArgumentParser) -> None:
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """What every measuring command takes, whatever its source."""
     parser.add_argument(
-        "--duration", type=_positive, metavar="S", help="stop after this many seconds of input"
+        "--duration", type=positive, metavar="S", help="stop after this many seconds of input"
     )
     group = parser.add_argument_group("output")
     for flag, text in (
         ("--out", "a reading each second: .csv or .jsonl, optionally .gz"),
         ("--beats", "every beat, in the same formats"),
-        ("--plot", "rate, quality and motion over time: .png, .svg or .pdf"),
+        ("--events", "each alert as it is raised or cleared, in the same formats"),
+        ("--plot", "rates, quality and motion over time: .png, .svg or .pdf"),
     ):
         group.add_argument(flag, type=Path, metavar="FILE", help=text)
     group.add_argument("--json", action="store_true", help="print the summary as JSON")
 
 
-def _positive(text: str) -> float:
+def positive(text: str) -> float:
     try:
         value = float(text)
     except ValueError:

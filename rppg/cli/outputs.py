@@ -10,9 +10,14 @@ from rppg.cli.loop import Outlet
 from rppg.errors import OutputError
 from rppg.record.files import check_destination
 from rppg.record.plot import PLOT_ENDINGS, PlotWriter, require_matplotlib
-from rppg.record.tables import BEATS, READINGS, TABLE_ENDINGS, TableWriter
+from rppg.record.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, TableWriter
 
-_ENDINGS = {"out": TABLE_ENDINGS, "beats": TABLE_ENDINGS, "plot": PLOT_ENDINGS}
+_ENDINGS = {
+    "out": TABLE_ENDINGS,
+    "beats": TABLE_ENDINGS,
+    "events": TABLE_ENDINGS,
+    "plot": PLOT_ENDINGS,
+}
 
 
 def check_outputs(args: argparse.Namespace, recording: Path | None) -> None:
@@ -36,6 +41,8 @@ def open_outputs(args: argparse.Namespace, *, title: str, live: bool) -> Iterato
         yield TableWriter(args.out, READINGS, live=live)
     if args.beats:
         yield TableWriter(args.beats, BEATS, live=live)
+    if args.events:
+        yield TableWriter(args.events, EVENTS, live=live)
     if args.plot:
         yield PlotWriter(args.plot, title=title)
 

@@ -47,6 +47,8 @@ def _as_text(summary: Summary, name: str) -> str:
         "Duration": clock(summary.duration_s),
         "Pulse": _pulse(summary),
         "Coverage": _coverage(summary),
+        "Breathing": _breathing(summary),
+        "Alerts": ", ".join(f"{kind} ({n})" for kind, n in summary.alert_counts.items()),
         "Status": _times(summary.status_s),
         "Motion": _times(summary.motion_s),
         "Gaps" if summary.coverage else "Why": _hint(summary),
@@ -58,6 +60,11 @@ def _pulse(summary: Summary) -> str:
     if summary.median_bpm is None:
         return "none found"
     return f"{summary.median_bpm:.0f} bpm median, {summary.min_bpm:.0f} to {summary.max_bpm:.0f}"
+
+
+def _breathing(summary: Summary) -> str | None:
+    median = summary.median_breaths_per_min
+    return None if median is None else f"{median:.0f} a minute median"
 
 
 def _coverage(summary: Summary) -> str | None:

@@ -1,64 +1,66 @@
-"""Wires a camera source to the run loop, for `demo`, `monitor` and `analyze`. Loads NumPy."""
+"""Wires a camera source to a session, for `demo`, `monitor` and `analyze`. Loads NumPy."""
 
 import argparse
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from rppg.analysis import measure
 from rppg.camera import Monitor
 from rppg.capture import Source
-from rppg.capture.frames import Frame, TracePoint
 from rppg.capture.opencv import require_opencv
-from rppg.cli.loop import Outlet, run_loop, until
-from rppg.cli.outputs import open_outputs
+from rppg.cli.loop import Outlet
+from rppg.cli.outlets import LiveRun
 from rppg.cli.printing import print_notice
-from rppg.cli.summary import conclude
+from rppg.cli.session import run_session
 from rppg.view.display import display_problem
-from rppg.view.terminal import ProgressLine, StatusLine
+from rppg.view.latest import Latest
 
 
 def watch_recording(source: Source, args: argparse.Namespace) -> int:
     """Measure at full speed."""
-
-    def outlets() -> Iterator[Outlet]:
-        if sys.stderr.isatty():
-            yield ProgressLine(sys.stderr, lambda: source.progress)
-        yield from open_outputs(args, title=source.name, live=False)
-
-    updates = until(measure(source, _monitor(args)), args.duration)
-    outcome = run_loop(updates, outlets(), live=False)
-    return conclude(outcome, source.name, as_json=args.json, live=False)
+    return run_session(
+        measure(source, _monitor(args)),
+        args,
+        source=source.name,
+        sensor="camera",
+        live=False,
+        progress=lambda: source.progress,
+    )
 
 
 def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = False) -> int:
     """Measure as the samples come, and show it."""
     monitor = _monitor(args)
-    samples: Iterable[Frame | TracePoint] = source
-    window = None
+    latest = Latest()
     problem = display_problem() if args.window else None
-    if args.window and not problem:
-        require_opencv()
-        from rppg.view.desk import Desk
-        from rppg.view.window import DeskWindow
 
-        desk = Desk(source.name, region=args.region, synthetic=synthetic)
-        window = DeskWindow(desk, monitor.outline)
-        samples = window.showing(source)
-
-    def outlets() -> Iterator[Outlet]:
+    def window(run: LiveRun) -> Iterator[Outlet]:
         if problem:
             print_notice(f"{problem}: showing the status line only")
-        # With --json, standard output holds the summary and nothing else.
-        yield StatusLine(sys.stderr if args.json else sys.stdout, synthetic=synthetic)
-        if window:
-            yield window
-        yield from open_outputs(args, title=source.name, live=True)
+        elif args.window:
+            require_opencv()
+            from rppg.view.desk import Desk
+            from rppg.view.window import DeskWindow
 
-    outcome = run_loop(until(measure(samples, monitor), args.duration), outlets(), live=True)
-    return conclude(outcome, source.name, as_json=args.json, live=True)
+            desk = Desk(source.name, region=args.region, synthetic=synthetic)
+            yield DeskWindow(desk, latest, monitor.outline, lambda: run.acknowledge(None))
+
+    return run_session(
+        measure(latest.following(source), monitor),
+        args,
+        source=source.name,
+        sensor="camera",
+        live=True,
+        synthetic=synthetic,
+        extra_outlets=window,
+        still_jpeg=latest.jpeg,
+    )
 
 
 def _monitor(args: argparse.Namespace) -> Monitor:
     return Monitor(
-        subject=args.subject, method=args.method, region=args.region, motion_gate=args.motion_gate
+        subject=args.subject,
+        method=args.method,
+        mode=args.mode,
+        region=args.region,
+        motion_gate=args.motion_gate,
     )

@@ -1,4 +1,4 @@
-"""A picture of a run: rate, quality and motion over time. Needs the `plot` extra."""
+"""A picture of a run: pulse, breathing, quality and motion over time. Needs the `plot` extra."""
 
 import math
 import warnings
@@ -67,14 +67,18 @@ class PlotWriter:
         end_s = max(readings[-1].time_s if readings else 0.0, 1.0)
         unit, unit_s = _time_unit(end_s)
         times = [reading.time_s / unit_s for reading in readings]
-        heights = [3, 1, 1] if any(reading.motion for reading in readings) else [3, 1]
+        breathes = any(reading.breaths_per_min for reading in readings)
+        moves = any(reading.motion for reading in readings)
+        heights = [3] + [1] * (1 + breathes + moves)
 
         figure = Figure(figsize=(10, 1 + sum(heights)), dpi=130, layout="constrained")
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         _draw_rate(panels[0], times, readings)
-        _draw_quality(panels[1], times, readings)
-        if len(panels) > 2:
-            _draw_motion(panels[2], times, readings, self._step_s / unit_s)
+        if breathes:
+            _draw_breathing(panels[1], times, readings)
+        _draw_quality(panels[1 + breathes], times, readings)
+        if moves:
+            _draw_motion(panels[-1], times, readings, self._step_s / unit_s)
         for panel in panels:
             panel.spines[["top", "right"]].set_visible(False)
             panel.grid(alpha=0.25)
@@ -113,6 +117,12 @@ def _draw_rate(axes: "Axes", times: Sequence[float], readings: Sequence[Reading]
     axes.set_ylim(min(shown) - margin, max(shown) + margin)
     axes.locator_params(axis="y", integer=True)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+
+
+def _draw_breathing(axes: "Axes", times: Sequence[float], readings: Sequence[Reading]) -> None:
+    rates = [reading.breaths_per_min or math.nan for reading in readings]
+    axes.plot(times, rates, ".-", color="#0b7285", ms=3)
+    axes.set(ylabel="Breaths/min", ylim=(0, 1.2 * max(r.breaths_per_min or 0 for r in readings)))
 
 
 def _draw_quality(axes: "Axes", times: Sequence[float], readings: Sequence[Reading]) -> None:

@@ -3,10 +3,10 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
-from rppg.readings import Motion, Reading, Reason, Status, Update
+from rppg.readings import AlertKind, AlertState, Motion, Reading, Reason, Status, Update
 
 # Rates are counted in bins this fine: far below their error, and a few thousand bins at most.
 _BINS_PER_BPM = 10
@@ -31,6 +31,9 @@ class Summary:
     """Seconds in each motion status; all 0 when the input cannot tell."""
     reason: Reason | None
     """The commonest reason for having no fresh rate; None if only warming up preceded one."""
+    median_breaths_per_min: float | None = None
+    alert_counts: Mapping[AlertKind, int] = field(default_factory=dict)
+    """How often each alert was raised; those that never were are left out."""
 
 
 class Tally:
@@ -42,18 +45,21 @@ class Tally:
         self._shown = 0
         self._beat_count = 0
         self._rate_bins: Counter[int] = Counter()
+        self._breath_bins: Counter[int] = Counter()
+        self._alerts: Counter[AlertKind] = Counter()
         self._statuses: Counter[Status] = Counter()
         self._motions: Counter[Motion | None] = Counter()
         self._reasons: Counter[Reason] = Counter()
 
     def add(self, update: Update) -> None:
         self._beat_count += len(update.beats)
+        self._alerts.update(e.kind for e in update.events if e.state is AlertState.RAISED)
         for reading in update.readings:
             self._count(reading)
 
     def summary(self) -> Summary:
         """The figures so far."""
-        bins = self._rate_bins
+        bins, breaths = self._rate_bins, self._breath_bins
         return Summary(
             duration_s=self._duration_s,
             coverage=self._shown / max(self._statuses.total(), 1),
@@ -65,6 +71,8 @@ class Tally:
             status_s={status: self._statuses[status] for status in Status},
             motion_s={motion: self._motions[motion] for motion in Motion},
             reason=self._main_reason(),
+            median_breaths_per_min=_median(breaths) / _BINS_PER_BPM if breaths else None,
+            alert_counts=dict(self._alerts),
         )
 
     def _count(self, reading: Reading) -> None:
@@ -73,6 +81,8 @@ class Tally:
         self._motions[reading.motion] += 1
         if reading.reason is not None:
             self._reasons[reading.reason] += 1
+        if reading.breaths_per_min is not None:
+            self._breath_bins[round(reading.breaths_per_min * _BINS_PER_BPM)] += 1
         if reading.bpm is None:
             return
         self._shown += 1

@@ -1,4 +1,4 @@
-"""Readings and beats as CSV or JSON Lines, written as they come."""
+"""Readings, beats and alert events as CSV or JSON Lines, written as they come."""
 
 import csv
 import gzip
@@ -39,6 +39,7 @@ READINGS = Table(
         "estimate_bpm": ".2f",
         "motion": None,
         "reason": None,
+        "breaths_per_min": ".1f",
     },
 )
 # Variability is a matter of milliseconds; an amplitude's scale depends on the sensor.
@@ -46,6 +47,7 @@ BEATS = Table(
     lambda update: update.beats,
     {"time_s": ".4f", "interval_s": ".4f", "amplitude": ".5g", "quality": ".3f"},
 )
+EVENTS = Table(lambda update: update.events, {"time_s": ".3f", "kind": None, "state": None})
 
 
 class TableWriter:

@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 
 from rppg.arrays import Image
-from rppg.readings import Motion, Reading, Reason, Status, Update, WavePoint
+from rppg.readings import Alert, Motion, Reading, Reason, Status, Update, WavePoint
 from rppg.skin.samples import Outline
 from rppg.view import canvas, charts
+from rppg.view.banner import draw_banner
 from rppg.view.canvas import Box, Font
 from rppg.view.picture import Region, draw_picture
 from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
@@ -17,7 +18,9 @@ from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
 WIDTH_PX, HEIGHT_PX = 1080, 660
 PICTURE = Box(20, 56, 560, 420)
 RATE = Box(596, 56, 464, 312)
-MOTION = Box(596, 384, 464, 92)
+MOTION = Box(596, 384, 276, 92)
+BREATHING = Box(888, 384, 172, 92)
+BANNER = Box(0, 0, WIDTH_PX, 50)
 WAVE = Box(20, 492, 560, 132)
 TREND = Box(596, 492, 464, 132)
 _PAD = 20
@@ -26,6 +29,7 @@ _SMALL = Font(15)
 _LABEL = Font(14, 500)
 _BODY = Font(21)
 _HEADING = Font(22, 600)
+_BREATHS = Font(36, 600)
 _NUMBER = Font(144, 600)
 _HELD_NUMBER = Font(144, 300)
 
@@ -49,23 +53,30 @@ class Desk:
         self._synthetic = synthetic
         self._readings: deque[Reading] = deque(maxlen=charts.TREND_SPAN_S + 1)
         self._wave: deque[WavePoint] = deque()
+        self._alerts: tuple[Alert, ...] = ()
         self._cards: Image | None = None
 
     def add(self, update: Update) -> None:
         if update.readings:
             self._readings.extend(update.readings)
             self._cards = None
+        if update.alerts is not None:
+            self._alerts, self._cards = update.alerts, None
         self._wave.extend(update.wave)
         while self._wave and self._wave[0].time_s < self._wave[-1].time_s - charts.WAVE_SPAN_S:
             self._wave.popleft()
 
-    def draw(self, now_s: float, frame: Image | None, outline: Outline | None) -> Image:
+    def draw(
+        self, now_s: float, frame: Image | None, outline: Outline | None, *, lost: bool = False
+    ) -> Image:
         latest = self._readings[-1] if self._readings else _BEFORE_FIRST_READING
         if self._cards is None:  # text is the dear part, and changes once a second
             self._cards = self._draw_cards(latest)
         image = self._cards.copy()
         if frame is None:
-            _BODY.draw(image, "This source has no picture", (160, 272), canvas.MUTED)
+            words = "Waiting for the camera" if lost else "This source has no picture"
+            left = PICTURE.left + (PICTURE.width - _BODY.width(words)) // 2
+            _BODY.draw(image, words, (left, 272), canvas.MUTED)
         else:
             draw_picture(PICTURE.of(image), frame, outline, self._region)
         if self._synthetic:
@@ -85,12 +96,15 @@ class Desk:
         _BODY.draw_right(image, clock(latest.time_s), (RATE.right, 36), canvas.MUTED)
         footer = HEIGHT_PX - 13
         _SMALL.draw(image, "Not a medical device", (PICTURE.left, footer), canvas.MUTED)
-        _SMALL.draw_right(image, "Q or Esc to quit", (RATE.right, footer), canvas.MUTED)
+        _SMALL.draw_right(
+            image, "A to acknowledge alerts, Q or Esc to quit", (RATE.right, footer), canvas.MUTED
+        )
 
         canvas.rounded(image, PICTURE, canvas.CARD, radius=0)
         for box, label in (
             (RATE, "PULSE"),
             (MOTION, "MOTION"),
+            (BREATHING, "BREATHING"),
             (WAVE, f"PULSE WAVE, LAST {charts.WAVE_SPAN_S} S"),
             (TREND, f"TREND, LAST {charts.TREND_SPAN_S // 60} MIN"),
         ):
@@ -98,6 +112,8 @@ class Desk:
             _LABEL.draw(image, label, (box.left + _PAD, box.top + 28), canvas.MUTED)
         _draw_rate(RATE.of(image), latest)
         _draw_motion(MOTION.of(image), latest.motion)
+        _draw_breathing(BREATHING.of(image), latest.breaths_per_min)
+        draw_banner(BANNER.of(image), self._alerts, latest.time_s)
         charts.draw_trend(_chart_area(TREND).of(image), self._readings)
         return image
 
@@ -145,6 +161,14 @@ def _draw_quality(card: Image, quality: float) -> None:
     width = RATE.width - 2 * _PAD
     canvas.rounded(card, Box(_PAD, 276, width, 9), canvas.RULE, radius=4)
     canvas.rounded(card, Box(_PAD, 276, max(9, round(width * quality)), 9), canvas.GOOD, radius=4)
+
+
+def _draw_breathing(card: Image, breaths_per_min: float | None) -> None:
+    if breaths_per_min is None:
+        end = _BREATHS.draw(card, "--", (_PAD, 70), canvas.MUTED)
+    else:
+        end = _BREATHS.draw(card, _digits(breaths_per_min), (_PAD, 70), canvas.TEXT)
+    _SMALL.draw(card, "a minute", (end + 8, 70), canvas.MUTED)
 
 
 def _draw_motion(card: Image, motion: Motion | None) -> None:

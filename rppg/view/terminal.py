@@ -3,14 +3,14 @@
 import os
 import select
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TextIO
 
 from rppg.errors import OutputError
-from rppg.readings import Motion, Reading, Update
+from rppg.readings import Alert, Motion, Reading, Update
 from rppg.view import ViewClosedError
-from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
+from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, alert_words, clock
 
 # Often enough to look alive, seldom enough to cost nothing.
 _PROGRESS_INTERVAL_S = 0.1
@@ -24,11 +24,14 @@ class StatusLine:
     def __init__(self, stream: TextIO, *, synthetic: bool = False) -> None:
         self._stream = stream
         self._prefix = "SYNTHETIC " if synthetic else ""
+        self._alerts: Sequence[Alert] = ()
 
     def send(self, update: Update) -> None:
+        if update.alerts is not None:
+            self._alerts = update.alerts
         try:
             for reading in update.readings:
-                _show(self._stream, self._prefix + describe(reading))
+                _show(self._stream, self._prefix + describe(reading, self._alerts))
         except BrokenPipeError:
             raise ViewClosedError from None
         except OSError as error:
@@ -63,9 +66,13 @@ class ProgressLine:
         erase_line(self._stream)
 
 
-def describe(reading: Reading) -> str:
-    """A reading in one line. The hint precedes the motion, to survive a narrow terminal."""
+def describe(reading: Reading, alerts: Sequence[Alert] = ()) -> str:
+    """A reading in one line. What matters most comes first, to survive a narrow terminal."""
     parts = [f"{clock(reading.time_s):>5}", _rate_and_status(reading)]
+    if alerts:
+        parts.append(f"[{alert_words(alerts)}]")
+    if reading.breaths_per_min is not None:
+        parts.append(f"{reading.breaths_per_min:.0f} breaths/min")
     parts.append(reading.reason.hint if reading.reason else f"quality {reading.quality:.0%}")
     if reading.motion and reading.motion is not Motion.ABSENT:
         parts.append(f"({MOTION_WORDS[reading.motion].lower()})")

@@ -1,20 +1,20 @@
 """The desk view on screen, through OpenCV's highgui. Ask `display_problem` before opening it."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 
 import cv2
 
-from rppg.arrays import Image
-from rppg.capture.frames import Frame, TracePoint
 from rppg.readings import Update
 from rppg.skin.samples import Outline
 from rppg.view import ViewClosedError
 from rppg.view.desk import HEIGHT_PX, WIDTH_PX, Desk
+from rppg.view.latest import Latest
 
 TITLE = "rppg"
 _QUIT_KEYS = (ord("q"), ord("Q"), 27)
+_ACKNOWLEDGE_KEYS = (ord("a"), ord("A"), ord(" "))
 # Lets each frame of a 30 fps camera through despite jitter, and every second one at 60.
 _MIN_PAUSE_S = 0.02
 # Drawing rests this many times as long as it took, which leaves 80 % of a slow machine's time
@@ -27,21 +27,20 @@ _MAX_PAUSE_S = 1.0
 class DeskWindow:
     """An outlet that shows the desk view. It opens at the first update."""
 
-    def __init__(self, desk: Desk, outline: Callable[[], Outline | None]) -> None:
+    def __init__(
+        self,
+        desk: Desk,
+        latest: Latest,
+        outline: Callable[[], Outline | None],
+        acknowledge: Callable[[], None],
+    ) -> None:
         self._desk = desk
         self._outline = outline
-        self._now_s = 0.0
-        self._frame: Image | None = None
+        self._latest = latest
+        self._acknowledge = acknowledge
         self._due = 0.0
         self._opened = False
         self._was_visible = False
-
-    def showing(self, samples: Iterable[Frame | TracePoint]) -> Iterator[Frame | TracePoint]:
-        """Pass samples through, keeping the newest. Pictures never travel with the updates."""
-        for sample in samples:
-            self._now_s = sample.time_s
-            self._frame = sample.image if isinstance(sample, Frame) else None
-            yield sample
 
     def send(self, update: Update) -> None:
         self._desk.add(update)
@@ -50,8 +49,13 @@ class DeskWindow:
             return
         if not self._opened:
             self._open()
-        cv2.imshow(TITLE, self._desk.draw(self._now_s, self._frame, self._outline()))
-        if cv2.waitKey(1) & 0xFF in _QUIT_KEYS or self._closed_by_user():
+        latest = self._latest
+        image = self._desk.draw(latest.time_s, latest.image, self._outline(), lost=latest.lost)
+        cv2.imshow(TITLE, image)
+        key = cv2.waitKey(1) & 0xFF
+        if key in _ACKNOWLEDGE_KEYS:
+            self._acknowledge()
+        if key in _QUIT_KEYS or self._closed_by_user():
             raise ViewClosedError
         finished = time.monotonic()
         pause_s = max(_MIN_PAUSE_S, _REST_FACTOR * (finished - started))

@@ -1,6 +1,8 @@
 """Words that the window and the terminal share."""
 
-from rppg.readings import Motion, Status
+from collections.abc import Sequence
+
+from rppg.readings import Alert, Motion, Status
 
 STATUS_WORDS = {
     Status.ACQUIRING: "Acquiring",
@@ -23,3 +25,12 @@ def clock(time_s: float) -> str:
     minutes, seconds = divmod(int(time_s), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def alert_words(alerts: Sequence[Alert]) -> str:
+    """Those that sound are in capitals."""
+    return ", ".join(a.kind.text.upper() if sounds(a) else a.kind.text for a in alerts)
+
+
+def sounds(alert: Alert) -> bool:
+    return alert.audible and not alert.acknowledged

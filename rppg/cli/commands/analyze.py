@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from rppg.cli import options
+from rppg.cli.session import add_session_options
 
 
 def add_to(commands: options.Commands) -> None:
@@ -19,7 +20,7 @@ def add_to(commands: options.Commands) -> None:
     )
     options.add_fps_option(parser)
     options.add_camera_options(parser)
-    options.add_run_options(parser)
+    add_session_options(parser, live=False)
     parser.set_defaults(run=run, hold_notices=True)
 
 

@@ -3,6 +3,7 @@
 import argparse
 
 from rppg.cli import options
+from rppg.cli.session import add_session_options
 
 
 def add_to(commands: options.Commands) -> None:
@@ -14,7 +15,7 @@ def add_to(commands: options.Commands) -> None:
     )
     options.add_window_option(parser)
     options.add_camera_options(parser)
-    options.add_run_options(parser)
+    add_session_options(parser, live=True)
     parser.set_defaults(run=run)
 
 

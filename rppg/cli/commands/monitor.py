@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rppg.cli import options
 from rppg.cli.commands import demo
+from rppg.cli.session import add_session_options
 
 
 def add_to(commands: options.Commands) -> None:
@@ -24,7 +25,7 @@ def add_to(commands: options.Commands) -> None:
     options.add_fps_option(parser)
     options.add_window_option(parser)
     options.add_camera_options(parser)
-    options.add_run_options(parser)
+    add_session_options(parser, live=True)
     parser.set_defaults(run=run)
 
 
