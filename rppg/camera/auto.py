@@ -24,9 +24,10 @@ SETTLING_S = 5
 class AutoMethod:
     """Measures through mild movement if the evidence holds, and never through strong movement."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, *, night: bool) -> None:
+        self._night = night
         self._range = (subject.min_bpm, subject.max_bpm)
-        self._core = RateCore(*self._range, TraceAnalyser())
+        self._core = RateCore(*self._range, TraceAnalyser(night=night))
         self._channels: FaceChannels | None = None
         self._face: FaceAnalyser | None = None
         self._times_s: list[float] = []
@@ -38,7 +39,7 @@ class AutoMethod:
         if self._channels is None or sighting.track != self._channels.latest.track:
             self._times_s, self._rows = [], []
             self._channels = FaceChannels(sighting)
-            self._face = FaceAnalyser(self._channels)
+            self._face = FaceAnalyser(self._channels, night=self._night)
             self._core = RateCore(*self._range, self._face)
         self._times_s.append(time_s)
         self._rows.append(self._channels.row(time_s, sighting, keyframe=keyframe))

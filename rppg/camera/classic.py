@@ -27,13 +27,14 @@ SMOOTHING_TAPS = 10
 GRID_HZ = 60
 """The paper gives no rate for its ten taps. At its camera's 22 Hz they would erase 132 bpm."""
 PERIOD_WINDOW_S = 5
-GREEN = 1
+RED, GREEN = 0, 1
 
 
 class ClassicMethod:
-    """Green from both cheeks, band-pass, moving average, peaks, mean of 20 intervals."""
+    """Green from both cheeks (red at night), band-pass, moving average, peaks, 20 intervals."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, night: bool) -> None:
+        self._channel = RED if night else GREEN
         self._pending: list[tuple[float, float]] = []
         self._track: int | None = None
         self._last_s: float | None = None
@@ -54,7 +55,7 @@ class ClassicMethod:
         if self._last_s is not None and time_s - self._last_s > LONGEST_GAP_S:
             self._restart()
         self._last_s = time_s
-        self._pending.append((time_s, levels[GREEN if len(levels) > 1 else 0]))
+        self._pending.append((time_s, levels[self._channel if len(levels) > 1 else 0]))
 
     def process(self) -> Update:
         """Give the beats and the wave in the samples added since the last call."""

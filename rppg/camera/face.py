@@ -11,6 +11,7 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.channels import FaceChannels
+from rppg.camera.night import PULSE_BAND, PulseMap, channel_weights, light_gain
 from rppg.camera.trace import TraceAnalyser, is_grey
 from rppg.pulse.evidence import Evidence, best_of
 from rppg.pulse.spectrum import (
@@ -18,7 +19,6 @@ from rppg.pulse.spectrum import (
     COARSE,
     TINY,
     WINDOW,
-    bin_of,
     calm,
     leakage,
     noise_floor,
@@ -26,8 +26,6 @@ from rppg.pulse.spectrum import (
     spectra,
 )
 
-LIGHT_GAIN_LIMIT = 3.0
-"""How much more a change of light is taken to move the face than its surround, at most."""
 LAMP_LEAK = 2.0
 """A line off the skin explains one up to this many times its size on the skin."""
 UNEVEN_LEAK = 0.4
@@ -46,19 +44,19 @@ FLICKER_SNR = 12.0
 COMMON_NOISE = 0.5
 """Share of a typical cell's noise added to each, so that a frozen cell cannot take over."""
 
-_BAND = slice(bin_of(40), bin_of(250))
-
 
 class FaceAnalyser:
     """For the channels of `FaceChannels`."""
 
-    def __init__(self, channels: FaceChannels) -> None:
+    def __init__(self, channels: FaceChannels, *, night: bool) -> None:
+        self._night = night
         self._channels = channels
         self.restart()
 
     def restart(self) -> None:
         """Forget all that was learnt."""
         self._colour = TraceAnalyser()
+        self._map = PulseMap(len(self._channels.latest.cell_skin_px))
         self._rival_snr: Floats | None = None
         self.flickers = False
         """Whether the light has a rhythm that could hide a pulse."""
@@ -67,16 +65,19 @@ class FaceAnalyser:
         """Judge the newest window."""
         parts, face = self._channels.parts(steps), self._channels.latest
         length = min(len(steps), WINDOW)
-        cell_lines = spectra(parts.cells[-length:, :, 1])
-        cell_weights = _weights(cell_lines, face.cell_skin_px)
-        patch_lines = spectra(parts.surround[-length:, :, 1])
+        colours = self._colours(parts.cells[-length:], face.cell_skin_px)
+        cells, surround = parts.cells @ colours, parts.surround @ colours
+        probe = len(colours.T) // 2  # green by day; at night there is only one
+        cell_lines = spectra(cells[-length:, :, probe])
+        cell_weights = _weights(cell_lines, face.cell_skin_px, self._map.gains())
+        patch_lines = spectra(surround[-length:, :, probe])
         patch_weights = _weights(patch_lines, np.ones(patch_lines.shape[1]))
-        skin, light = cell_weights @ parts.cells, patch_weights @ parts.surround
+        skin, light = cell_weights @ cells, patch_weights @ surround
 
         light_lines = spectra(calm(light[-length:]))
         gain = 0.0
         if is_grey(skin[-length:]):  # with colour, the blood filter does this better
-            gain = _light_gain(spectra(calm(skin[-length:])), light_lines, length)
+            gain = light_gain(spectra(calm(skin[-length:])), light_lines, length)
         keyframes = self._channels.keyframes_per_min()
         views = self._colour.views(skin - gain * light, keyframes)
 
@@ -99,11 +100,18 @@ class FaceAnalyser:
             ]
         )
 
+        if self._night:
+            self._map.learn(cell_lines - gain * light_lines, cell_weights, evidence)
+
         mix = np.zeros((len(BPM), steps.shape[1]))
-        targets = self._channels.parts(mix)
-        targets.cells[:] = cell_weights[:, None] * evidence.mix[:, None]
-        targets.surround[:] = -gain * patch_weights[:, None] * evidence.mix[:, None]
+        targets, by_colour = self._channels.parts(mix), (evidence.mix @ colours.T)[:, None]
+        targets.cells[:] = cell_weights[:, None] * by_colour
+        targets.surround[:] = -gain * patch_weights[:, None] * by_colour
         return replace(evidence, mix=mix)
+
+    def _colours(self, cells: Floats, area: Floats) -> Floats:
+        """(3, n): by day the three colours, at night their quietest mix."""
+        return channel_weights(area @ cells)[:, None] if self._night else np.eye(3)
 
     def _lines_in(self, rivals: Floats, length: int) -> Floats:
         """The power in the lines of each rival's spectrum, with its noise left out."""
@@ -112,7 +120,7 @@ class FaceAnalyser:
         if known is not None and known.shape == snr.shape:
             snr = snr + RIVAL_MEMORY * (known - snr)
         self._rival_snr = snr
-        sway, lamp = snr[_BAND, 1], snr[_BAND, 2]
+        sway, lamp = snr[PULSE_BAND, 1], snr[PULSE_BAND, 2]
         self.flickers = bool(np.any((lamp > FLICKER_SNR) & (sway < RIVAL_SNR)))
         lines = rivals * np.clip(snr / RIVAL_SNR - 1, 0, 1)
         _, side_lobes = leakage(length)
@@ -134,23 +142,15 @@ def _aliases(view: Evidence, keyframes_per_min: float | None) -> Floats | float:
     return np.asarray(ALIAS_LEAK**2 * image / BPM**2)
 
 
-def _weights(lines: Complexes, area: Floats) -> Floats:
-    """By area, less for places that disagree with the rest: a blink, a lip, a passing hand."""
+def _weights(lines: Complexes, area: Floats, gains: Floats | float = 1.0) -> Floats:
+    """By area and gain; less for places that disagree with the rest: a blink, a passing hand."""
     if not area.any():
         area = np.ones(len(area))
     share = area / area.sum()
-    band = lines[_BAND]
+    band = lines[PULSE_BAND]
     noise = power_of(band - (band @ share)[:, None]).mean(axis=0) * share
     for _ in range(2):
-        weights = share / (noise + COMMON_NOISE * np.median(noise[share > 0]) + TINY)
+        weights = gains * share / (noise + COMMON_NOISE * np.median(noise[share > 0]) + TINY)
         weights /= weights.sum()
         noise = power_of(band - (band @ weights)[:, None]).mean(axis=0) * share
     return np.asarray(weights)
-
-
-def _light_gain(skin: Complexes, light: Complexes, length: int) -> float:
-    """How much of the surround's change shows on the skin."""
-    weight = 1 / noise_floor(power_of(skin), length)[_BAND]
-    shared = (weight * (skin[_BAND] * light[_BAND].conj()).real).sum()
-    gain = shared / ((weight * power_of(light[_BAND])).sum() + TINY)
-    return float(np.clip(gain, 0, LIGHT_GAIN_LIMIT))

@@ -1,8 +1,9 @@
 """The streaming monitor: push timestamped frames, get readings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,9 +12,9 @@ from rppg.arrays import Image
 from rppg.camera.advice import advice_for
 from rppg.camera.auto import AutoMethod
 from rppg.camera.classic import ClassicMethod
+from rppg.camera.lighting import MODES, Lighting, is_infrared_skin
 from rppg.camera.method import Method
 from rppg.errors import InputError
-from rppg.motion import MotionClassifier
 from rppg.pulse.core import Estimate
 from rppg.pulse.gate import Gate
 from rppg.pulse.schedule import Schedule
@@ -21,7 +22,7 @@ from rppg.readings import Motion, Reading, Reason, Update
 from rppg.subjects import subject_named
 
 if TYPE_CHECKING:
-    from rppg.skin import SkinTracker
+    from rppg.camera.scene import Scene
     from rppg.skin.samples import Outline, SkinSample
 
 METHODS = ("auto", "classic")
@@ -30,11 +31,12 @@ STALE_S = 1.0
 
 
 class Monitor:
-    """Measures pulse and motion in one stream of frames, or in one colour trace.
+    """Measures pulse, motion and breathing in one stream of frames, or in one colour trace.
 
     Args:
         subject: `adult`, `child` or `infant`, which sets the range of rates.
         method: `auto`, or `classic` for the method of Lin et al. (2017).
+        mode: `day`, `night` for infrared pictures, or `auto` to follow the pictures.
         region: the watched area as (x, y, width, height) in pixels; by default the whole frame.
         motion_gate: False goes on measuring whatever the motion status.
     """
@@ -44,21 +46,27 @@ class Monitor:
         *,
         subject: str = "adult",
         method: str = "auto",
+        mode: str = "auto",
         region: tuple[int, int, int, int] | None = None,
         motion_gate: bool = True,
     ) -> None:
         profile = subject_named(subject)
         if method not in METHODS:
             raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
+        if mode not in MODES:
+            raise InputError(f"unknown mode {mode!r}: choose one of {', '.join(MODES)}")
         self._classic = method == "classic"
-        self._method: Method = ClassicMethod() if self._classic else AutoMethod(profile)
+        self._new_method: Callable[..., Method] = (
+            ClassicMethod if self._classic else partial(AutoMethod, profile)
+        )
+        self._lighting = Lighting(mode)
+        self._night = self._lighting.night
+        self._method: Method = self._new_method(night=self._night)
         self._region = region
         self._motion_gate = motion_gate
-        self._schedule = Schedule(self._method.process, self._reading)
+        self._schedule = Schedule(self.finish, self._reading)
         self._gate = Gate()
-        self._classifier = MotionClassifier()
-        self._motion: Motion | None = None
-        self._skin: SkinTracker | None = None
+        self._scene: Scene | None = None
         self._sample: SkinSample | None = None
         self._input_kind: str | None = None
 
@@ -76,12 +84,11 @@ class Monitor:
         if len(levels) not in (1, 3):
             raise InputError(f"got {len(levels)} levels: give red, green and blue, or one infrared")
         self._expect(f"{len(levels)} levels at a time")
+        return self._schedule.step(time_s, lambda now_s: self._add_levels(now_s, tuple(levels)))
 
-        def add(now_s: float) -> None:
-            if all(map(math.isfinite, levels)):
-                self._method.add_levels(now_s, tuple(levels))
-
-        return self._schedule.step(time_s, add)
+    def push_gap(self, time_s: float) -> Update:
+        """Say that time has passed with no input, so that readings go on and no rate goes stale."""
+        return self._schedule.step(time_s, lambda _now_s: None)
 
     def finish(self) -> Update:
         """Give what is still pending at the end of the input."""
@@ -89,7 +96,7 @@ class Monitor:
 
     def outline(self) -> "Outline | None":
         """Where the subject is in the last picture, for drawing."""
-        return self._skin.outline() if self._skin else None
+        return self._scene.outline() if self._scene else None
 
     def _expect(self, kind: str) -> None:
         self._input_kind = self._input_kind or kind
@@ -97,35 +104,51 @@ class Monitor:
             raise InputError(f"this monitor takes {self._input_kind}: use a new one for {kind}")
 
     def _see(self, time_s: float, image: Image, keyframe: bool) -> None:
-        if self._skin is None:
+        if self._scene is None:
             from rppg.capture.opencv import require_opencv
 
             require_opencv()
-            from rppg.skin import SkinTracker
+            from rppg.camera.scene import Scene
 
-            self._skin = SkinTracker(region=self._region, classic=self._classic)
-        self._sample = self._skin.push(time_s, image)
-        sighting = self._sample.sighting
-        if sighting is None:
-            self._motion = self._classifier.push(time_s, None, None).status
+            self._scene = Scene(self._lighting, region=self._region, classic=self._classic)
+        self._sample = self._scene.push(time_s, image, keyframe=keyframe)
+        if self._sample.sighting:
+            self._follow_lighting()
+            self._method.add_sighting(time_s, self._sample.sighting, keyframe=keyframe)
+
+    def _add_levels(self, time_s: float, levels: tuple[float, ...]) -> None:
+        if not all(map(math.isfinite, levels)):
             return
-        state = self._classifier.push(time_s, sighting.centroid_px, sighting.face_width_px)
-        self._motion = state.status
-        self._method.add_sighting(time_s, sighting, keyframe=keyframe)
+        if self._lighting.due(time_s):
+            self._lighting.update(time_s, is_infrared_skin(levels))
+            self._follow_lighting()
+        self._method.add_levels(time_s, levels)
+
+    def _follow_lighting(self) -> None:
+        if self._night != self._lighting.night:
+            self._night = self._lighting.night
+            self._method = self._new_method(night=self._night)
 
     def _reading(self, time_s: float) -> Reading:
-        sample, motion = self._sample, self._motion
-        estimate = self._method.estimate(time_s, motion if self._motion_gate else None)
-        if sample is None:
+        scene, sample = self._scene, self._sample
+        motion = scene.motion if scene and self._motion_gate else None
+        estimate = self._method.estimate(time_s, motion)
+        if scene is None or sample is None:
             return self._gate.reading(time_s, estimate, None)
         if time_s - sample.time_s > STALE_S:
             return self._gate.reading(time_s, Estimate(doubt=Reason.NO_DATA), None)
-        if motion is Motion.ABSENT:
+        if scene.motion is Motion.ABSENT:
             estimate = Estimate(doubt=Reason.NO_SUBJECT)
-        elif sample.sighting is None and estimate.doubt is Reason.NO_DATA:
-            estimate = replace(estimate, doubt=Reason.MOVING)  # lost for a moment, not yet absent
-        reading = self._gate.reading(time_s, estimate, motion)
-        return replace(reading, reason=advice_for(reading.reason, sample))
+        elif estimate.doubt is Reason.NO_DATA:  # pictures do arrive, so it has only just begun
+            estimate = replace(estimate, doubt=Reason.WARMING_UP)
+        reading = self._gate.reading(time_s, estimate, scene.motion)
+        breathing = scene.breathing(reading.bpm)
+        return replace(
+            reading,
+            reason=advice_for(reading.reason, sample),
+            breaths_per_min=breathing.per_min,
+            breathing_motion=breathing.moving,
+        )
 
 
 def _as_bgr(image: Image) -> Image:

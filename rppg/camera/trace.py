@@ -1,10 +1,13 @@
 """Evidence for a pulse in the mean colour of skin."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.blood import BloodFilter
 from rppg.camera.combs import CombFinder, teeth_of, without_lines
+from rppg.camera.night import channel_weights
 from rppg.pulse.evidence import Evidence, best_of
 from rppg.pulse.spectrum import WINDOW, calm, noise_floor, power_of, spectra
 
@@ -29,7 +32,8 @@ def is_grey(steps: Floats) -> bool:
 class TraceAnalyser:
     """For the red, green and blue absorbance of skin, or for a single infrared one."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, night: bool = False) -> None:
+        self._night = night
         self.restart()
 
     def restart(self) -> None:
@@ -40,7 +44,9 @@ class TraceAnalyser:
     def weigh(self, steps: Floats) -> Evidence:
         """Judge the newest window."""
         length = min(len(steps), WINDOW)
-        return best_of([view.without_leakage(length) for view in self.views(steps)])
+        mix = channel_weights(steps)[:, None] if self._night else np.eye(steps.shape[1])
+        evidence = best_of([view.without_leakage(length) for view in self.views(steps @ mix)])
+        return replace(evidence, mix=evidence.mix @ mix.T)
 
     def views(self, steps: Floats, keyframes_per_min: float | None = None) -> list[Evidence]:
         """The evidence in each way of looking at the colours, once machine rhythms are removed."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rppg.arrays import Floats
+from rppg.arrays import Floats, Image
 
 Point = tuple[float, float]
 Polygon = tuple[Point, ...]
@@ -16,6 +16,8 @@ class Sighting:
     """Changes whenever the colours stop being comparable with earlier ones."""
     centroid_px: Point
     face_width_px: float
+    down_px: Point
+    """One face width, in the direction from brow to chin."""
     skin_share: float
     """Skin as a share of the area that the presence rule looks at."""
     cheeks_rgb: Floats
@@ -37,6 +39,8 @@ class SkinSample:
     time_s: float
     brightness: float
     """Mean level of the watched area, 0 to 255."""
+    thumbnail: Image
+    """The watched area, 48 x 36."""
     sighting: Sighting | None
     """None when the subject is absent."""
 

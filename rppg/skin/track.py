@@ -61,6 +61,7 @@ class Track:
             track=self._number,
             centroid_px=(x, y),
             face_width_px=self.lock.pose.width,
+            down_px=(-self.lock.pose.axis.imag, self.lock.pose.axis.real),
             skin_share=self._sampler.skin_share,
             cheeks_rgb=colours[CELLS],
             cells_rgb=colours[:CELLS],

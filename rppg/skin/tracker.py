@@ -44,15 +44,19 @@ class SkinTracker:
         if image_bgr.shape != self._shape or image_bgr.dtype != np.uint8:
             self._start(image_bgr)
         image = np.ascontiguousarray(image_bgr)
-        thumbnail = cv2.resize(
-            self._area.cut(image), THUMBNAIL_SIZE, interpolation=cv2.INTER_NEAREST
-        )
+        small = cv2.resize(self._area.cut(image), THUMBNAIL_SIZE, interpolation=cv2.INTER_NEAREST)
+        thumbnail = np.asarray(small, np.uint8)
         sighting = self._sight(time_s, image)
         if self._classic and self._track and sighting:
-            share = self._track.share_of_area(np.asarray(thumbnail, np.uint8))
+            share = self._track.share_of_area(thumbnail)
             sighting = replace(sighting, skin_share=share) if share >= CLASSIC_MIN_SHARE else None
         self._present = sighting is not None
-        return SkinSample(time_s=time_s, brightness=sum(cv2.mean(thumbnail)) / 3, sighting=sighting)
+        return SkinSample(
+            time_s=time_s,
+            brightness=sum(cv2.mean(thumbnail)) / 3,
+            thumbnail=thumbnail,
+            sighting=sighting,
+        )
 
     def outline(self) -> Outline | None:
         """Where the subject was in the last frame; None when absent."""

@@ -1,0 +1,153 @@
+"""The breathing rate in the movements of the body, and whether those have stopped."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.pulse.autocorrelation import period_of
+from rppg.pulse.resample import Resampler
+
+RANGE_PER_MIN = (8, 70)
+RANGE_SLACK = 0.1
+GRID_HZ = 8
+WINDOWS_S = (8, 14, 22, 32)
+"""The shortest that holds enough breaths is used, so a fast rate is found, and followed, sooner."""
+FEWEST_BREATHS = 3.6
+CLARITY = 0.65
+"""How well the movement must repeat itself, breath by breath."""
+STEADY_S = 3
+STEADY_SHARE = 0.15
+"""Estimates must agree this well for this long before one is shown."""
+SMALLEST_BREATH = 4e-4
+"""Root mean square, in face widths: about 0.05 mm. Less is the heartbeat, or the codec."""
+ABOVE_NOISE = 2.0
+"""How much larger than the strongest pattern in noise alone the movement must be."""
+ROOM = 2
+"""The first channels are the movement of the whole picture."""
+ABOVE_SHAKE = 1.5
+"""The body must move this much more than the room does in the same rhythm."""
+SHALLOWEST = 0.3
+"""Movement under this share of the usual depth is no breath."""
+KNOWN_AFTER_S = 10
+"""Breathing must have been seen this long before its end can be told from a poor view."""
+
+
+@dataclass(frozen=True, slots=True)
+class Breathing:
+    """What one second's look at the body found."""
+
+    per_min: float | None = None
+    moving: bool | None = None
+    """False only if breathing was seen in this position, and there is no movement now."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Breath:
+    per_min: float
+    pattern: Floats
+    """Channel weights that make the breathing wave."""
+    depth: float
+
+
+class BreathingEstimator:
+    """For one unchanged position of the subject."""
+
+    def __init__(self) -> None:
+        self._resampler = Resampler(GRID_HZ)
+        self._position: Floats | float = 0.0
+        self._rows: deque[Floats] = deque(maxlen=max(WINDOWS_S) * GRID_HZ)
+        self._recent: deque[float] = deque(maxlen=STEADY_S)
+        self._usual: _Breath | None = None
+        self._seen_s = 0
+
+    def push(self, time_s: float, steps: Floats) -> None:
+        """Take the movement since the last push in face widths, as `BodyFlow` gives it."""
+        self._position = self._position + steps
+        self._rows.extend(self._resampler.push(np.array([time_s]), self._position[None])[1])
+
+    def estimate(self) -> Breathing:
+        """Call once a second."""
+        positions = np.array(self._rows)
+        windows = (positions[-s * GRID_HZ :] for s in WINDOWS_S if len(positions) >= s * GRID_HZ)
+        breath = (
+            next(filter(None, map(_breath_in, windows)), None)
+            if positions.size > ROOM * len(positions)
+            else None
+        )
+        if breath and _depth_now(positions, breath) > 1.5 * SHALLOWEST * breath.depth:
+            self._recent.append(breath.per_min)
+            if (
+                len(self._recent) == STEADY_S
+                and np.ptp(self._recent) < STEADY_SHARE * breath.per_min
+            ):
+                self._learn(breath)
+                return Breathing(breath.per_min, moving=True)
+        else:
+            self._recent.clear()
+        return Breathing(moving=self._moving(positions))
+
+    def _learn(self, breath: _Breath) -> None:
+        # Slowly, so that neither a sigh nor the last breaths before a pause become the norm.
+        self._seen_s += 1
+        known = self._usual.depth if self._usual else breath.depth
+        depth = known * (breath.depth / known) ** (1 / min(self._seen_s, 6 * KNOWN_AFTER_S))
+        self._usual = _Breath(breath.per_min, breath.pattern, depth)
+
+    def _moving(self, positions: Floats) -> bool | None:
+        if self._usual is None or self._seen_s < KNOWN_AFTER_S:
+            return None
+        limit = SHALLOWEST * self._usual.depth
+        if _depth_now(positions, self._usual) < limit:
+            return False
+        noise = float(_noise(positions[-4 * GRID_HZ :] @ self._usual.pattern[:, None])[0])
+        return True if noise < limit else None
+
+
+def _noise(positions: Floats) -> Floats:
+    """Each channel's standard deviation from sample to sample, which breathing barely touches."""
+    return np.asarray(np.median(np.abs(np.diff(positions, 3, axis=0)), axis=0) / 2 + 1e-7)
+
+
+def _level(positions: Floats, degree: int) -> Floats:
+    """Without the slow drift."""
+    drift = np.linalg.qr(np.vander(np.linspace(-1, 1, len(positions)), degree + 1))[0]
+    return np.asarray(positions - drift @ (drift.T @ positions))
+
+
+def _depth_now(positions: Floats, breath: _Breath) -> float:
+    span = round(GRID_HZ * max(60 / breath.per_min, 3))
+    wave = positions[-span:] @ breath.pattern
+    return float(np.convolve(wave - wave.mean(), [1 / 3] * 3, "valid").std())
+
+
+def _breath_in(positions: Floats) -> _Breath | None:
+    """The strongest pattern of movement that the channels share, if it is breathing."""
+    noise = _noise(positions)
+    level = _level(positions, 2)
+    scaled = level / noise
+    scaled[:, :ROOM] = 0
+    weights = (scaled**2).sum(axis=0) * np.sign(scaled.T @ scaled[:, scaled.var(axis=0).argmax()])
+    for _ in range(4):  # towards the first principal component
+        weights = scaled.T @ (scaled @ weights)
+        weights /= np.linalg.norm(weights) + 1e-300
+    wave = scaled @ weights
+    if wave.std() < ABOVE_NOISE * (1 + np.sqrt(len(noise) / len(positions))):
+        return None
+    depths = np.abs(wave @ level) / len(wave) / wave.std()
+    if depths[ROOM:].max() < max(SMALLEST_BREATH, ABOVE_SHAKE * np.hypot(*depths[:ROOM])):
+        return None
+    # Looking far above the range keeps a fast vibration from passing as a fraction of its rate.
+    slowest, fastest = RANGE_PER_MIN
+    period = period_of(wave, GRID_HZ, slowest * (1 - RANGE_SLACK), 60 * GRID_HZ / 2.5)
+    if period is None or period.clarity < CLARITY or period.bpm > fastest * (1 + RANGE_SLACK):
+        return None
+    if period.bpm / 60 * len(wave) / GRID_HZ < FEWEST_BREATHS:
+        return None
+    # One period is too few samples to time a fast rate; the spectrum uses them all.
+    rates = period.bpm * np.linspace(0.85, 1.15, 61)
+    tones = np.exp(-2j * np.pi / 60 / GRID_HZ * np.outer(rates, np.arange(len(wave))))
+    per_min = float(rates[np.abs(tones @ (wave * np.hanning(len(wave)))).argmax()])
+    scale = np.linalg.norm(weights / noise)
+    return _Breath(per_min, weights / noise / scale, float(wave.std() / scale))
