@@ -155,4 +155,5 @@ def _word(name: str, text: str) -> str:
     try:
         return _WORDS[name](text)
     except ValueError:
-        return text
+        # No word of ours starts like a formula; one that does must stay text in a spreadsheet.
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,134 @@
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import fields
+from datetime import datetime
+
+import pytest
+
+from rppg.readings import Beat, Reading, Status, Update
+from rppg.record.recorder import Origin, Recorder
+from rppg.record.schema import COLUMNS
+from rppg.record.store import open_store
+
+ORIGIN = Origin(
+    started=datetime.fromisoformat("2026-03-01T21:00+01:00"),
+    source="camera 0",
+    subject="infant",
+    sensor="camera",
+    synthetic=False,
+)
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and signals")
+
+CHILD = """
+import queue, resource, sys, time
+from datetime import datetime
+from pathlib import Path
+from rppg.readings import *
+from rppg.record import recorder
+from rppg.record.store import open_store
+origin = recorder.Origin(
+    started=datetime.now().astimezone(), source="", subject="", sensor="", synthetic=True)
+faults = queue.Queue()
+start = lambda: recorder.Recorder(Path(sys.argv[1]), origin, faults.put)
+second = lambda t: Update(readings=(Reading(time_s=t, status=Status.ACQUIRING),))
+"""
+KILLED = """
+run = start()
+for t in range(1, 600):
+    run.send(second(t / 10))
+    print(t / 10, flush=True)
+    time.sleep(0.1)
+"""
+FULL = """
+recorder.BACKLOG_ROWS["readings"] = 3000
+before = resource.getrlimit(resource.RLIMIT_FSIZE)
+run = start() if sys.argv[2] == "midway" else None
+if run:
+    run.send(second(0))
+    with open_store(Path(sys.argv[1])) as store:
+        while not (store.recordings() and list(store.readings(store.find()))):
+            time.sleep(0.05)
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, before[1]))
+run = run or start()
+for t in range(1, 3501):
+    run.send(second(t))
+assert faults.get(timeout=60) is True
+resource.setrlimit(resource.RLIMIT_FSIZE, before)
+assert faults.get(timeout=60) is False
+run.close()
+"""
+
+
+def second(time_s):
+    return Update(readings=(Reading(time_s=time_s, status=Status.MEASURING, bpm=120),))
+
+
+def times(path, recording_id=None):
+    with open_store(path) as store:
+        return [reading.time_s for reading in store.readings(store.find(recording_id))]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def count(path):
+    with open_store(path) as store:
+        return len(store.recordings())
+
+
+@pytest.mark.parametrize(("table", "kind"), [("readings", Reading), ("beats", Beat)])
+def test_every_field_has_a_column(table, kind):
+    assert set(COLUMNS[table]) == {field.name for field in fields(kind)}
+
+
+@posix
+def test_two_monitors_share_a_private_file_that_can_be_read_meanwhile(tmp_path):
+    path = tmp_path / "new" / "a?#%.db"
+    runs = [Recorder(path, ORIGIN, print) for _ in range(2)]
+    for time_s, run in enumerate(runs, 1):
+        run.send(second(time_s))
+    wait_until(lambda: count(path) == 2 and sorted(times(path, 1) + times(path, 2)) == [1, 2])
+    assert {file.stat().st_mode & 0o777 for file in path.parent.iterdir()} == {0o600}
+    for run in runs:
+        run.close()
+
+
+def test_deleting_a_running_recording_starts_another(tmp_path):
+    path = tmp_path / "r.db"
+    run = Recorder(path, ORIGIN, print)
+    run.send(second(1))
+    wait_until(lambda: count(path) and times(path))
+    with open_store(path) as store:
+        store.delete(store.recordings())
+    run.send(second(2))
+    run.close()
+    assert times(path, 2) == [2]
+
+
+@posix
+def test_a_killed_process_loses_two_seconds_at_most(tmp_path):
+    path = tmp_path / "r.db"
+    command = [sys.executable, "-c", CHILD + KILLED, path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+        sent = [child.stdout.readline() for _ in range(34)]
+        child.send_signal(signal.SIGKILL)
+        sent += child.stdout.readlines()
+    assert times(path)[-1] >= float(sent[-1]) - 2
+    with open_store(path) as store:
+        assert not store.find().finished
+
+
+@posix
+@pytest.mark.parametrize("when", ["at the start", "midway"])
+def test_a_full_disk_is_a_fault_until_the_bounded_backlog_is_saved(tmp_path, when):
+    path = tmp_path / "r.db"
+    subprocess.run([sys.executable, "-c", CHILD + FULL, path, when], check=True, timeout=150)
+    assert times(path) == [0] * (when == "midway") + list(range(501, 3501))
+    with open_store(path) as store:
+        assert [(each.lost_rows, each.finished) for each in store.recordings()] == [(500, True)]

@@ -1,0 +1,129 @@
+"""A version 1 file, through the commands that read it."""
+
+import argparse
+import io
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from rppg.cli import main
+from rppg.cli.outlets import record
+from rppg.errors import InputError
+from rppg.record import schema
+from rppg.record.database import connect, default_path
+
+
+def execute(path, script):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(script)
+
+
+def rppg(db, *words):
+    return main([*map(str, words), "--db", str(db)])
+
+
+@pytest.fixture
+def db(tmp_path):
+    execute(tmp_path / "r.db", Path(__file__).with_name("version1.sql").read_text())
+    return tmp_path / "r.db"
+
+
+def test_the_list_keeps_the_offset_and_the_name(db, capsys):
+    assert rppg(db, "history", "--json") == 0
+    (row,) = json.loads(capsys.readouterr().out)
+    assert row["started"] == "2026-03-01T23:59:58+05:30"
+    assert row["source"] == "=<script>'; DROP TABLE beats"
+
+
+@pytest.mark.parametrize(
+    ("flag", "field", "values"),
+    [
+        ("--out", "status", ["measuring", "<new>", "absent"]),
+        ("--beats", "amplitude", [0.002]),
+        ("--events", "kind", ["pulse_low", "too_warm", "pulse_low"]),
+    ],
+)
+def test_export_keeps_words_of_later_releases(db, flag, field, values):
+    out = db.with_suffix(".jsonl")
+    assert rppg(db, "history", "export", flag, out) == 0
+    assert [json.loads(line)[field] for line in out.read_text().splitlines()] == values
+
+
+def test_the_report_tells_the_night_and_keeps_names_as_text(db):
+    out = db.with_suffix(".html")
+    assert rppg(db, "report", "--out", out) == 0
+    page = out.read_text()
+    assert "<td>Pulse low</td><td>23:59:59</td><td>4 s</td><td>00:00:03</td>" in page
+    assert "<td>Nothing recorded</td><td>2 s</td><td>40%</td>" in page
+    for text in ("not a medical device", "Synthetic", "&lt;script&gt;", "not cleared", "rolling"):
+        assert text in page
+    for text in ("<script", "src=", "href=", "url("):
+        assert text not in page
+
+
+def test_delete_needs_consent_and_leaves_no_trace(db, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO())
+    assert rppg(db, "history", "delete", 1) == 2
+    assert rppg(db, "history", "delete", 1, 9, "--yes") == 2
+    assert b"too_warm" in db.read_bytes()
+    assert rppg(db, "history", "delete", 1, "--yes") == 0
+    for trace in (b"too_warm", b"rolling", b"<script>"):
+        assert all(trace not in file.read_bytes() for file in db.parent.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda db: execute(db, "PRAGMA user_version = 99"), "newer rppg"),
+        (lambda db: execute(db, "PRAGMA application_id = 0"), "another program"),
+        (lambda db: db.write_bytes(db.read_bytes()[:5000]), "damaged"),
+        (lambda db: db.write_text("time_s,bpm\n" * 50), "no rppg record"),
+    ],
+)
+def test_an_unusable_file_is_refused_and_untouched(db, spoil, cause):
+    spoil(db)
+    before = db.read_bytes()
+    with pytest.raises(InputError, match=cause):
+        connect(db, create=True)
+    assert rppg(db, "history") == 2
+    assert db.read_bytes() == before
+
+
+def test_a_migration_happens_whole_or_not_at_all(db, monkeypatch):
+    released, step = schema.MIGRATIONS, "ALTER TABLE beats ADD extra"
+    monkeypatch.setattr(schema, "MIGRATIONS", (*released, (step, "nonsense")))
+    assert rppg(db, "history") == 2
+    monkeypatch.setattr(schema, "MIGRATIONS", (*released, (step,)))
+    with closing(connect(db)) as connection:
+        assert connection.execute("SELECT time_s, extra FROM beats").fetchall() == [(0.5, None)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "synthetic", "stored"),
+    [
+        ([], False, True),
+        (["--no-record"], False, False),
+        ([], True, False),
+        (["--db", "r.db"], True, True),
+    ],
+)
+def test_what_is_stored(tmp_path, monkeypatch, flags, synthetic, stored):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path)
+    parser = argparse.ArgumentParser()
+    record.add_options(parser)
+    args = parser.parse_args(flags)
+    run = SimpleNamespace(source="", subject="", sensor="", synthetic=synthetic, set_fault=print)
+    for outlet in record.open_outlets(args, run):
+        outlet.close()
+    assert (args.db or default_path()).exists() == stored
+
+
+def test_no_formula_reaches_a_spreadsheet(db):
+    execute(db, "UPDATE readings SET reason = '=1+1'")
+    assert rppg(db, "history", "export", "--out", db.with_suffix(".csv")) == 0
+    assert db.with_suffix(".csv").read_text().count(",'=1+1") == 3
