@@ -1,0 +1,1 @@
+"""The monitor as a Bluetooth Low Energy peripheral, through BlueZ on the system D-Bus."""
