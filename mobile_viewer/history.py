@@ -1,0 +1,69 @@
+"""What the viewer has collected, in bounded memory."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from mobile_viewer.view import Trend
+from rppg.link.wire import Vitals
+from rppg.readings import Motion, Status
+
+MAX_RECORDS = 16 * 3600
+"""At one a second, longer than an infant's night."""
+SPANS_S = (300, 3600, 12 * 3600)
+SLICES = 100
+"""Three seconds each in the shortest span, so that a late reading leaves no hole."""
+
+# A slice shows the most notable thing in it: a short absence must not be averaged away.
+_NOTABILITY = (None, Motion.STATIONARY, Motion.MILD, Motion.STRONG, Motion.ABSENT)
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """A reading, and when it arrived."""
+
+    received_s: float
+    reading: Vitals
+    rate_only: bool = False
+
+
+@dataclass(slots=True)
+class _Slice:
+    total_bpm: float = 0.0
+    rates: int = 0
+    motion: Motion | None = None
+
+
+class History:
+    """Every reading for export, and running summaries so that drawing a night costs little."""
+
+    def __init__(self) -> None:
+        self.records: deque[Record] = deque(maxlen=MAX_RECORDS)
+        self._slices: dict[int, dict[int, _Slice]] = {span_s: {} for span_s in SPANS_S}
+
+    def add(self, record: Record) -> None:
+        self.records.append(record)
+        reading = record.reading
+        for span_s, slices in self._slices.items():
+            piece = slices.setdefault(_index(record.received_s, span_s), _Slice())
+            piece.motion = max(piece.motion, reading.motion, key=_NOTABILITY.index)
+            if reading.status is Status.MEASURING and reading.bpm is not None:
+                piece.total_bpm += reading.bpm
+                piece.rates += 1
+            if len(slices) > SLICES:
+                del slices[next(iter(slices))]
+
+    def trends(self, now_s: float) -> tuple[Trend, ...]:
+        return tuple(self._trend(span_s, now_s) for span_s in SPANS_S)
+
+    def _trend(self, span_s: int, now_s: float) -> Trend:
+        first, empty = _index(now_s, span_s) - SLICES + 1, _Slice()
+        pieces = [self._slices[span_s].get(first + step, empty) for step in range(SLICES)]
+        return Trend(
+            span_s,
+            tuple(piece.total_bpm / piece.rates if piece.rates else None for piece in pieces),
+            tuple(piece.motion for piece in pieces),
+        )
+
+
+def _index(time_s: float, span_s: int) -> int:
+    return int(time_s * SLICES // span_s)

@@ -1,0 +1,78 @@
+"""Keeps one device connected, and its acknowledgements flowing."""
+
+import asyncio
+import logging
+from dataclasses import replace
+from itertools import count
+
+from mobile_viewer.links import Send, Transport
+from mobile_viewer.state import ViewerState
+from mobile_viewer.view import Device
+from rppg.errors import RppgError
+from rppg.link.heart_rate import HeartRateMeasurement
+from rppg.link.wire import SEQUENCES, Message
+
+RECONNECT_AFTER_S = 8.0
+"""A stack can claim a dead link for long. This leaves time to mend it before the alarm."""
+RETRY_S = 1.0
+"""Between attempts, with no backing off: someone is unwatched meanwhile."""
+RESEND_S = 1.0
+"""The monitor confirms with its next list of alerts, which comes each second."""
+_TICK_S = 0.05
+
+_log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    """Feeds `state` from `device` for as long as `run` is not cancelled."""
+
+    def __init__(self, transport: Transport, device: Device, state: ViewerState) -> None:
+        self.status = "Connecting"
+        """What the link is doing, or what is wrong with it; empty while data flows."""
+        self._transport, self._device, self._state = transport, device, state
+        self._failure = ""
+        self._sequences = count()
+
+    async def run(self) -> None:
+        while True:
+            try:
+                async with self._transport.connect(self._device, self) as send:
+                    await self._stay(send)
+            except RppgError as error:
+                self.status = str(error)
+            except Exception as error:  # whatever a Bluetooth stack throws, the retries go on
+                _log.debug("the link failed", exc_info=True)
+                self.status = f"The link failed ({error!r}): trying again"
+            # Cancelled while a clean-up failed: the error above must not swallow that.
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError
+            await asyncio.sleep(RETRY_S)
+
+    def take(self, message: Message | HeartRateMeasurement) -> None:
+        self.status = ""
+        self._state.take(message)
+
+    def note(self, text: str) -> None:
+        self.status = text
+
+    def fail(self, why: str) -> None:
+        self._failure = why
+
+    async def _stay(self, send: Send) -> None:
+        clock = self._state.clock
+        self._failure = ""
+        connected_s, resend_s = clock(), clock()
+        if self.status:
+            self.status = "Connected: waiting for data"
+        waiting = self.status
+        while not self._failure:
+            if min(self._state.silent_s, clock() - connected_s) >= RECONNECT_AFTER_S:
+                if self.status in ("", waiting):
+                    self.status = "The device sends nothing: check that the monitor is running"
+                return
+            if (owed := self._state.alerts.unconfirmed) and clock() >= resend_s:
+                resend_s = clock() + RESEND_S
+                for message in owed:
+                    await send(replace(message, sequence=next(self._sequences) % SEQUENCES))
+            await asyncio.sleep(_TICK_S)
+        self.status = self._failure

@@ -1,0 +1,58 @@
+"""The remembered device, in a versioned JSON file."""
+
+import json
+import os
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+from mobile_viewer.view import Device, Route
+from rppg.errors import InputError, OutputError
+
+VERSION = 1
+
+
+def default_path() -> Path:
+    variable, fallback = {
+        "win32": ("APPDATA", "AppData/Roaming"),
+        "darwin": ("XDG_CONFIG_HOME", "Library/Application Support"),
+    }.get(sys.platform, ("XDG_CONFIG_HOME", ".config"))
+    return Path(os.environ.get(variable) or Path.home() / fallback) / "rppg" / "viewer.json"
+
+
+def load(path: Path) -> Device | None:
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["version"] != VERSION:
+            raise InputError(f"{path} is from another version of the viewer: pick the device again")
+        return None if stored["device"] is None else _device(stored["device"])
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(f"cannot read the settings in {path}: pick the device again") from error
+
+
+def save(path: Path, device: Device | None) -> None:
+    """Replace the file in one step, so that a flat battery never leaves half of it."""
+    draft = path.with_name(path.name + ".new")
+    stored = {"version": VERSION, "device": asdict(device) if device else None}
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        raise OutputError(
+            f"cannot save the choice in {path} ({error.strerror}): check the folder"
+        ) from error
+
+
+def _device(stored: dict[str, object]) -> Device:
+    match stored:
+        case {
+            "route": Route.BLE | Route.SERIAL as route,
+            "address": str(address),
+            "name": str(name),
+            "baud": int(baud),
+        } if address.strip() and baud > 1:
+            return Device(Route(route), address, name, baud)
+    raise ValueError("not a device")

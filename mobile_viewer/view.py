@@ -1,0 +1,148 @@
+"""All that the screens show, as plain values, and all that they can ask for."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+from rppg.link.framing import BAUD
+from rppg.link.wire import RaisedAlert, Vitals
+from rppg.readings import AlertKind, Motion
+
+CONNECTION_LOST = 0
+"""The code of the viewer's own alert. No monitor sends it."""
+
+
+class Route(StrEnum):
+    """How a device is reached."""
+
+    BLE = "ble"
+    SERIAL = "serial"
+    DEMO = "demo"
+
+
+@dataclass(frozen=True, slots=True)
+class Device:
+    """Something to connect to."""
+
+    route: Route
+    address: str
+    """A Bluetooth address, or the name of a serial port."""
+    name: str = ""
+    baud: int = BAUD
+
+    @property
+    def title(self) -> str:
+        return self.name or self.address
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    """A device that a scan turned up."""
+
+    device: Device
+    description: str
+
+
+class Contact(StrEnum):
+    """The link, judged by the age of its data alone."""
+
+    WAITING = "waiting"
+    LIVE = "live"
+    STALE = "stale"
+    LOST = "lost"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Episode:
+    """One alert from start to end. Times are seconds since the Unix epoch."""
+
+    number: int
+    code: int
+    """As on the wire, or `CONNECTION_LOST`."""
+    began_s: float
+    ended_s: float | None = None
+    audible: bool = True
+    acknowledged: bool = False
+    unconfirmed: bool = False
+    """Acknowledged here, but the monitor has not yet said that it knows."""
+    synthetic: bool = False
+
+    @property
+    def kind(self) -> AlertKind | None:
+        return None if self.code == CONNECTION_LOST else RaisedAlert(code=self.code).kind
+
+    @property
+    def text(self) -> str:
+        if self.code == CONNECTION_LOST:
+            return "Connection lost"
+        return RaisedAlert(code=self.code).text
+
+    @property
+    def technical(self) -> bool:
+        """About the equipment. An alert that this release does not know may be about the person."""
+        return not self.kind.physiological if self.kind else self.code == CONNECTION_LOST
+
+    @property
+    def sounding(self) -> bool:
+        return self.audible and not self.acknowledged
+
+
+@dataclass(frozen=True, slots=True)
+class Trend:
+    """Equal slices of the last `span_s`, oldest first. None is a slice with nothing to show."""
+
+    span_s: int
+    bpm: tuple[float | None, ...]
+    motion: tuple[Motion | None, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Watch:
+    """What is known of the person now."""
+
+    contact: Contact = Contact.WAITING
+    silent_s: int = 0
+    reading: Vitals | None = None
+    """None unless the contact is live."""
+    explanation: str = ""
+    """Why there is no fresh rate."""
+    synthetic: bool = False
+    rate_only: bool = False
+    """A plain heart-rate sensor, which tells nothing else."""
+    wave: tuple[tuple[float, float], ...] = ()
+    """(seconds before the newest point, value)."""
+    trends: tuple[Trend, ...] = ()
+    episodes: tuple[Episode, ...] = ()
+    """Newest first."""
+    sounding: tuple[Episode, ...] = ()
+    """Those that await acknowledgement, most urgent first."""
+
+    @property
+    def bpm(self) -> float | None:
+        return self.reading.bpm if self.reading else None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class View:
+    """The whole app at one moment."""
+
+    device: Device | None = None
+    watch: Watch = Watch()
+    link_note: str = ""
+    """What the link is doing, or what is wrong with it."""
+    scanning: bool = False
+    found: tuple[Found, ...] = ()
+    scan_note: str = ""
+    notice: str = ""
+    """The outcome of something that the owner just did."""
+
+
+class Controls(Protocol):
+    """What the screens talk to. No call waits on Bluetooth."""
+
+    def view(self) -> View: ...
+    def scan(self) -> None: ...
+    def choose(self, device: Device) -> None: ...
+    def forget(self) -> None: ...
+    def acknowledge(self, numbers: tuple[int, ...]) -> None: ...
+    def export(self) -> None: ...
