@@ -13,9 +13,9 @@ from rppg.capture.opencv import TIMEOUT_S
 from rppg.capture.urls import redact, scheme
 from rppg.errors import DeviceError, InputError
 
-_PREFERRED_SIZE = (640, 480)
+PREFERRED_SIZE = (640, 480)
 """The largest that USB 2 webcams deliver uncompressed at 30 frames a second."""
-_PREFERRED_FPS = 30.0
+PREFERRED_FPS = 30.0
 _OPEN_TIMEOUT_S = 8
 """Opening a stream waits for a key frame, which cameras send every 2 to 4 s."""
 
@@ -53,9 +53,9 @@ def connect_camera(
     # These are wishes: a camera that lacks the format keeps its own.
     uncompressed = "YUYV" if capture.getBackendName() == "V4L2" else "YUY2"
     capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*uncompressed))
-    capture.set(cv2.CAP_PROP_FRAME_WIDTH, _PREFERRED_SIZE[0])
-    capture.set(cv2.CAP_PROP_FRAME_HEIGHT, _PREFERRED_SIZE[1])
-    capture.set(cv2.CAP_PROP_FPS, fps or _PREFERRED_FPS)
+    capture.set(cv2.CAP_PROP_FRAME_WIDTH, PREFERRED_SIZE[0])
+    capture.set(cv2.CAP_PROP_FRAME_HEIGHT, PREFERRED_SIZE[1])
+    capture.set(cv2.CAP_PROP_FPS, fps or PREFERRED_FPS)
     return Connection(capture, has_controls=True)
 
 

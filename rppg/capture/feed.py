@@ -22,26 +22,19 @@ _RETRY_S, _RETRY_PAUSE_S = 1.0, 0.02
 
 
 class Feed(Source):
-    """Blocks until each frame arrives, so it belongs on the thread of a `RealTime`.
-
-    The clock outlives a connection: calling `_release` and `_connect` again resumes the times.
-    """
+    """Blocks until each frame arrives, so it belongs on the thread of a `RealTime`."""
 
     def __init__(self, name: str, connect: Callable[[], Connection]) -> None:
         super().__init__(name)
-        self._connector = connect
         self._clock = FrameClock(name)
-        self._connect()
+        self._connection = connection = connect()
+        self._lock = (
+            ExposureLock(connection.capture, self.name) if connection.has_controls else None
+        )
 
     @property
     def is_file(self) -> bool:
         return self._connection.is_file
-
-    def _connect(self) -> None:
-        self._connection = connection = self._connector()
-        self._lock = (
-            ExposureLock(connection.capture, self.name) if connection.has_controls else None
-        )
 
     def _read(self) -> Generator[Item, None, None]:
         yield from self.frames()

@@ -1,24 +1,34 @@
 """Opening live sources, and finding cameras."""
 
 import logging
+import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rppg.capture import v4l2
 from rppg.capture.opencv import TIMEOUT_S, require_opencv
 from rppg.capture.realtime import RealTime, paced
+from rppg.capture.reconnect import Reconnecting
 from rppg.capture.recording import check_fps, open_recording
 from rppg.capture.source import Source
 from rppg.capture.urls import redact, scheme
 from rppg.errors import DeviceError, InputError
+
+if TYPE_CHECKING:
+    from rppg.capture.feed import Feed
 
 log = logging.getLogger(__name__)
 
 _SCHEMES = ("rtsp", "rtsps", "http", "https")
 _STALL_S = TIMEOUT_S + 2.0
 """For back ends that have no time-out of their own."""
+_GAP_S = 1.0
+"""With no picture for this long, the last rate no longer describes the present."""
+_PICAMERA = re.compile(r"picamera(?::([0-9]))?")
 _INDICES_TRIED = 8
 """Outside Linux, OpenCV cannot list cameras; they can only be tried."""
 _MAX_INDEX = 999
@@ -41,21 +51,44 @@ class CameraInfo:
         return self.problem is None
 
 
-def open_live(spec: str, *, fps: float | None = None) -> Source:
-    """Open a camera index, a device path or a URL, or replay a recording in real time.
+def open_live(spec: str, *, fps: float | None = None, reconnect: bool = False) -> Source:
+    """Open a camera index, a device, `picamera` or a URL, or replay a recording in real time.
 
-    `fps` is the rate to ask of a camera, or that of a recording with no times of its own.
+    `fps` is the rate to ask of a camera, or that of a recording with no times of its own. With
+    `reconnect`, a source that fails or freezes gives `Gap`s, not an error, until it is back.
     """
     check_fps(fps)
+    connect = _connector(spec, fps)
+    if connect is None:
+        return paced(open_recording(spec, fps=fps))
+    feed = connect()
+    if feed.is_file:
+        return paced(feed)
+    if not reconnect:
+        return _drained(feed)
+    lasting = Reconnecting(_drained(feed), lambda: _drained(connect()))
+    return RealTime(lasting, replay=False, gap_s=_GAP_S)
+
+
+def _drained(feed: Source) -> Source:
+    """Each connection has its own thread, so that one stuck in a driver can be left behind."""
+    return RealTime(feed, replay=False, stall_s=_STALL_S)
+
+
+def _connector(spec: str, fps: float | None) -> "Callable[[], Feed] | None":
+    """What opens the source; None for a recording."""
     if scheme(spec):
-        return _open_stream(spec, fps)
+        _check_stream(spec, fps)
+        return partial(_open_stream, spec)
+    if found := _PICAMERA.fullmatch(spec):
+        return partial(_open_picamera, int(found[1] or 0), fps)
     if spec.isdecimal():
         if len(spec) > len(str(_MAX_INDEX)):
             raise InputError(f"{spec} is not a camera's index; write a recording as ./{spec}")
-        return _open_camera(*_camera_at(int(spec)), fps)
+        return partial(_open_camera, *_camera_at(int(spec)), fps)
     if _is_device(spec):
-        return _open_camera(spec, spec, fps)
-    return paced(open_recording(spec, fps=fps))
+        return partial(_open_camera, spec, spec, fps)
+    return None
 
 
 def list_cameras() -> list[CameraInfo]:
@@ -82,27 +115,37 @@ def _camera_at(index: int) -> tuple[int | str, str]:
     return index, f"camera {index}"
 
 
-def _open_camera(device: int | str, name: str, fps: float | None) -> Source:
+def _open_camera(device: int | str, name: str, fps: float | None) -> "Feed":
     require_opencv()
     from rppg.capture.devices import connect_camera
     from rppg.capture.feed import Feed
 
-    feed = Feed(name, partial(connect_camera, device, name, fps))
-    return RealTime(feed, replay=False, stall_s=_STALL_S)
+    return Feed(name, partial(connect_camera, device, name, fps))
 
 
-def _open_stream(url: str, fps: float | None) -> Source:
+def _open_picamera(index: int, fps: float | None) -> "Feed":
+    require_opencv()
+    from rppg.capture.feed import Feed
+    from rppg.capture.picamera import connect_picamera
+
+    name = f"Raspberry Pi camera {index}"
+    return Feed(name, partial(connect_picamera, index, name, fps))
+
+
+def _check_stream(url: str, fps: float | None) -> None:
     name = redact(url)
     if scheme(url) not in _SCHEMES:
         raise InputError(f"{name} is not a supported address; use rtsp://, http:// or https://")
     if fps is not None:
         log.warning("%s sets its own frame rate, so --fps is ignored", name)
+
+
+def _open_stream(url: str) -> "Feed":
     require_opencv()
     from rppg.capture.devices import connect_stream
     from rppg.capture.feed import Feed
 
-    feed = Feed(name, partial(connect_stream, url))
-    return paced(feed) if feed.is_file else RealTime(feed, replay=False, stall_s=_STALL_S)
+    return Feed(redact(url), partial(connect_stream, url))
 
 
 def _try_camera(index: int, model: str | None) -> CameraInfo:

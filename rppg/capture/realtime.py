@@ -8,6 +8,7 @@ from collections.abc import Generator
 from dataclasses import replace
 
 from rppg.capture.frames import Frame
+from rppg.capture.gaps import GapClock
 from rppg.capture.source import Item, Source
 from rppg.errors import DeviceError
 
@@ -18,8 +19,8 @@ _MAX_WAITING = 64
 """Bounds memory in a burst, and still holds `MAX_AGE_S` at 200 frames a second."""
 _POLL_S = 0.1
 """Windows cannot interrupt a wait with Ctrl-C, so waits are short."""
-_CLOSE_WAIT_S = 6.0
-"""Longer than a device's own read time-out, so that its settings are restored before exit."""
+_CLOSE_WAIT_S = 9.0
+"""Longer than a device's own time-outs, so that its settings are restored before exit."""
 
 
 def paced(source: Source) -> Source:
@@ -30,12 +31,23 @@ def paced(source: Source) -> Source:
 class RealTime(Source):
     """Reads another source on a thread, which from then on is the only one to touch it."""
 
-    def __init__(self, source: Source, *, replay: bool, stall_s: float | None = None) -> None:
-        """A replay starts with the first request; a device is read, and so drained, at once."""
+    def __init__(
+        self,
+        source: Source,
+        *,
+        replay: bool,
+        stall_s: float | None = None,
+        gap_s: float | None = None,
+    ) -> None:
+        """A replay starts with the first request; a device is read, and so drained, at once.
+
+        After `stall_s` with no input it fails. After `gap_s` it gives a `Gap` ten times a second.
+        """
         super().__init__(source.name)
         self._source = source
         self._replay = replay
         self._stall_s = stall_s
+        self._gap_s = gap_s
         self._waiting: deque[tuple[float, Item]] = deque()
         self._changed = threading.Condition()
         self._stop = threading.Event()
@@ -87,21 +99,30 @@ class RealTime(Source):
     def _read(self) -> Generator[Item, None, None]:
         if self._replay:
             self._start()
-        origin_s = None
-        while (item := self._take()) is not None:
-            if origin_s is None:
-                origin_s = item.time_s
-            yield replace(item, time_s=item.time_s - origin_s)
+        clock = GapClock()
+        patience_s = self._gap_s
+        while not (self._ended or self._stop.is_set()) or self._waiting:
+            item = self._take(patience_s)
+            now_s = time.monotonic()
+            if item is not None:
+                patience_s = self._gap_s
+                item = clock.place(item, now_s)
+            elif patience_s and not (self._ended or self._stop.is_set()):
+                patience_s = _POLL_S
+                item = clock.gap(now_s)
+            if item is not None:
+                yield item
         if self._error and not self._stop.is_set():
             raise self._error
 
-    def _take(self) -> Item | None:
+    def _take(self, patience_s: float | None) -> Item | None:
         asked_s = time.monotonic()
         with self._changed:
             while not self._waiting:
-                if self._ended or self._stop.is_set():
+                waited_s = time.monotonic() - asked_s
+                if self._ended or self._stop.is_set() or (patience_s and waited_s >= patience_s):
                     return None
-                if self._stall_s and time.monotonic() - asked_s > self._stall_s:
+                if self._stall_s and waited_s > self._stall_s:
                     raise DeviceError(
                         f"{self.name} has sent no picture for {self._stall_s:g} s; "
                         "check its power and connection"
@@ -114,9 +135,13 @@ class RealTime(Source):
             self._dropped_keyframe = False
             return item
 
+    def interrupt(self) -> None:
+        self._stop.set()
+        self._source.interrupt()
+
     def _release(self) -> None:
         atexit.unregister(self.close)
-        self._stop.set()
+        self.interrupt()
         if self._thread.ident is None:
             self._source.close()
         else:

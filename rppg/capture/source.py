@@ -34,6 +34,9 @@ class Source(ABC):
         while not self._closed and (item := next(self._items, None)) is not None:
             yield item
 
+    def interrupt(self) -> None:  # noqa: B027
+        """From another thread: stop waiting for input, because the source is about to close."""
+
     def close(self) -> None:
         """Release the file or device, and end any iteration. Closing twice is harmless."""
         if not self._closed:

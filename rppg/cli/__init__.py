@@ -26,7 +26,17 @@ _THREAD_LIMITS = (
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        message = " ".join(map(_without_secrets, message.split(" ")))
         raise InputError(f"{message}; see '{self.prog} --help'")
+
+
+def _without_secrets(word: str) -> str:
+    """argparse repeats a misplaced argument, which may be a camera's address."""
+    if not any(mark in word for mark in "@?") and "://" not in word:
+        return word
+    from rppg.capture.urls import redact
+
+    return redact(word)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -151,7 +151,7 @@ def test_a_missing_extra_is_reported_before_the_run(run, monkeypatch):
 
 
 def test_the_demo_says_that_it_is_synthetic_and_keeps_json_apart(run):
-    code, out, err = run("monitor demo --no-window --duration 1 --json")
+    code, out, err = run("monitor demo --no-window --no-sound --duration 1 --json")
     assert (code, json.loads(out)["source"]) == (0, "synthetic subject")
     assert err.startswith("SYNTHETIC")
 

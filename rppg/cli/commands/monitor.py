@@ -19,7 +19,7 @@ def add_to(commands: options.Commands) -> None:
         nargs="?",
         default="0",
         metavar="SOURCE",
-        help="a camera index or device, an rtsp:// or http:// URL, 'demo', "
+        help="a camera index or device, 'picamera', an rtsp:// or http:// URL, 'demo', "
         "or a recording to replay in real time (default: camera 0)",
     )
     options.add_fps_option(parser)
@@ -38,5 +38,5 @@ def run(args: argparse.Namespace) -> int:
     from rppg.cli.watch import watch_live
 
     check_outputs(args, Path(args.source))
-    with open_live(args.source, fps=args.fps) as source:
+    with open_live(args.source, fps=args.fps, reconnect=True) as source:
         return watch_live(source, args)

@@ -1,0 +1,120 @@
+"""Sounds alerts through whichever player the system has, on a thread of its own."""
+
+import logging
+import math
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from rppg.readings import Alert, Update
+from rppg.view.tones import PHYSIOLOGICAL, SILENCE, TECHNICAL, Tone
+from rppg.view.wording import sounds
+
+log = logging.getLogger(__name__)
+
+# PipeWire, PulseAudio, ALSA, macOS and SoX. Each takes a file, and fails if it cannot play it.
+_PLAYERS = ("pw-play", "paplay", "aplay", "afplay", "play")
+_PLAYER_TIMEOUT_S = 4.0
+"""Our longest tone takes 1.4 s. A player that waits longer has nowhere to send it."""
+_POLL_S = 0.1
+
+
+class Speaker:
+    """Plays tones from files made at the start, so that a disk that fills up cannot mute it."""
+
+    def __init__(self) -> None:
+        self._players = [path for name in _PLAYERS if (path := shutil.which(name))]
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        if self._players or sys.platform == "win32":
+            with suppress(OSError):  # tried again, and reported, on playing
+                for tone in (PHYSIOLOGICAL, TECHNICAL):
+                    self._file(tone)
+
+    def play(self, tone: Tone) -> bool:
+        """Return when the tone has ended, with whether it could be played."""
+        if sys.platform == "win32":
+            import winsound
+
+            with suppress(RuntimeError):
+                winsound.PlaySound(tone.wav(), winsound.SND_MEMORY | winsound.SND_NODEFAULT)
+                return True
+        for player in tuple(self._players):
+            with suppress(OSError, subprocess.SubprocessError):
+                subprocess.run(
+                    [player, self._file(tone)],
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=_PLAYER_TIMEOUT_S,
+                    check=True,
+                )
+                self._players.sort(key=player.__ne__)  # the one that works goes first
+                return True
+        return False
+
+    def close(self) -> None:
+        if self._folder:
+            self._folder.cleanup()
+
+    def _file(self, tone: Tone) -> Path:
+        if self._folder is None:
+            self._folder = tempfile.TemporaryDirectory(prefix="rppg-", ignore_cleanup_errors=True)
+        path = Path(self._folder.name, f"{tone.name}.wav")
+        if not path.exists() or not path.stat().st_size:  # systems sweep old temporary files
+            path.parent.mkdir(mode=0o700, exist_ok=True)
+            path.write_bytes(tone.wav())
+        return path
+
+
+class Siren:
+    """An outlet that repeats the tone of the most urgent alert that is not acknowledged."""
+
+    def __init__(self, speaker: Speaker, fallback: Callable[[], None]) -> None:
+        self._speaker = speaker
+        self._fallback = fallback
+        self._tone: Tone | None = None
+        self._works = True
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="rppg-sound", daemon=True)
+        self._thread.start()
+
+    def send(self, update: Update) -> None:
+        if update.alerts is not None:
+            self._tone = tone_for(update.alerts)
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join(_PLAYER_TIMEOUT_S)
+        self._speaker.close()
+
+    def _run(self) -> None:
+        self._play(SILENCE)  # so that a mute machine is found out at bedtime
+        last, started_s = None, -math.inf
+        while not self._stop.wait(_POLL_S):
+            tone, now_s = self._tone, time.monotonic()
+            if tone and (tone is not last or now_s - started_s >= tone.repeat_s):
+                started_s = now_s
+                if not self._play(tone):
+                    self._fallback()
+            last = tone
+
+    def _play(self, tone: Tone) -> bool:
+        worked, self._works = self._works, self._speaker.play(tone)
+        if worked and not self._works:
+            log.warning(
+                "alerts will NOT be heard on this machine: connect a speaker and install a player "
+                "(`sudo apt install alsa-utils`), or pass --no-sound"
+            )
+        return self._works
+
+
+def tone_for(alerts: Sequence[Alert]) -> Tone | None:
+    sounding = [alert.kind for alert in alerts if sounds(alert)]
+    if not sounding:
+        return None
+    return PHYSIOLOGICAL if any(kind.physiological for kind in sounding) else TECHNICAL
