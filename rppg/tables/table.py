@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from rppg.arrays import Floats
 from rppg.errors import InputError
+from rppg.tables.archive import Member
 from rppg.tables.columns import SECONDS_PER_UNIT, Column
 from rppg.tables.layout import SAMPLE_LINES, find_layout
-from rppg.tables.numbers import parse_numbers
+from rppg.tables.numbers import Parsed, parse_numbers
 from rppg.tables.rows import SPACES, Rows, records, regular_rows, whole_records
 from rppg.tables.text import Lines, TextFile
 from rppg.tables.times import TimeAxis, TimeParser, infer_time_unit
@@ -38,8 +39,8 @@ class Block:
 class Table:
     """Opening finds the header; `blocks` then makes one pass over the rows."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._file = TextFile(Path(path))
+    def __init__(self, path: str | os.PathLike[str] | Member) -> None:
+        self._file = TextFile(path if isinstance(path, Member) else Path(path))
         self.name = self._file.name
         self._chunks = self._file.chunks()
         self._head: list[str] = []
@@ -83,6 +84,14 @@ class Table:
             if found:
                 return found[0]
         return None
+
+    def holds_stamps(self, column: Column) -> bool:
+        """Whether its cells are clock times or dates."""
+        return column.index in self._layout.stamped
+
+    def preview(self, column: Column) -> Floats:
+        """Its first numbers, up to any cell that is not one. Call this before `blocks`."""
+        return self._parse_head(column).values
 
     def blocks(self, columns: Sequence[Column], time: TimeAxis | None = None) -> Iterator[Block]:
         """Read these columns. The rows before a fault are yielded before it is raised."""
@@ -128,13 +137,16 @@ class Table:
             return TimeParser(None, decimal)
         if column.unit in SECONDS_PER_UNIT:
             return TimeParser(SECONDS_PER_UNIT[column.unit], decimal)
-        sample = Lines(1, self._head[layout.first_data_line - 1 : SAMPLE_LINES])
-        cells = next(self._irregular_rows(sample, [column])).column(column.index)
-        parsed = parse_numbers(cells, decimal)
+        parsed = self._parse_head(column)
         if parsed.fault and len(parsed.values) < 2:
             return TimeParser(1.0, decimal)  # reading stops at that cell, and reports it
         unit = infer_time_unit(parsed.values, time.rates_hz, f"{self.name}: {column.label}")
         return TimeParser(SECONDS_PER_UNIT[unit], decimal)
+
+    def _parse_head(self, column: Column) -> Parsed:
+        sample = Lines(1, self._head[self._layout.first_data_line - 1 : SAMPLE_LINES])
+        cells = next(self._irregular_rows(sample, [column])).column(column.index)
+        return parse_numbers(cells, self._layout.decimals[column.index])
 
     def _rows(self, wanted: Sequence[Column]) -> Iterator[Rows]:
         separator, header = self._layout.separator, self._layout.header

@@ -4,12 +4,14 @@ import codecs
 import gzip
 import io
 import os
+import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from rppg.errors import InputError
+from rppg.tables.archive import Member
 
 MAX_LINE_CHARS = 100_000
 """A thousand columns of full-precision numbers take a quarter of this."""
@@ -42,14 +44,17 @@ class Lines:
 class TextFile:
     """A plain or gzipped text file, read in chunks of whole lines."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path | Member) -> None:
         self.name = str(path)
+        self.progress = 0.0
+        if isinstance(path, Member):
+            self._file, self._size = path.open()
+            return
         try:
             self._file = path.open("rb")
         except OSError as error:
             raise self._unreadable(error) from error
         self._size = os.fstat(self._file.fileno()).st_size
-        self.progress = 0.0
 
     def close(self) -> None:
         self._file.close()
@@ -69,7 +74,7 @@ class TextFile:
                         "characters; put each sample on a line of its own"
                     )
                 number += len(lines)
-        except (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError) as error:
+        except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, UnicodeError) as error:
             raise InputError(
                 f"{self.name} is cut off or damaged at line {number}; copy it again to get the rest"
             ) from error

@@ -29,7 +29,10 @@ class TimeAxis:
 def infer_time_unit(times: Floats, rates_hz: tuple[float, float] | None, where: str) -> str:
     """The only unit that gives a sample rate in range. Any but seconds is announced."""
     with np.errstate(over="ignore"):
-        steps = np.abs(np.diff(times[np.isfinite(times)]))
+        rows = np.flatnonzero(np.isfinite(times))
+        # Steps over many rows see through packets that arrive in a burst.
+        lag = max(len(rows) // 5, 1)
+        steps = np.abs(times[rows[lag:]] - times[rows[:-lag]]) / (rows[lag:] - rows[:-lag])
         # The median ignores gaps; the mean serves when most stamps repeat.
         step = float(np.median(steps) or np.mean(steps)) if len(steps) else 0.0
     low, high = rates_hz or (0.0, 0.0)

@@ -1,0 +1,109 @@
+"""`rppg contact`: a worn sensor, from a file or live."""
+
+import argparse
+from pathlib import Path
+
+from rppg.cli import options
+from rppg.cli.session import add_session_options, run_session
+from rppg.contact.names import CANCELLERS
+from rppg.errors import InputError
+from rppg.subjects import SUBJECTS
+
+_CAMERA_OPTIONS = {"method": ["auto", "classic"], "mode": ["auto", "day", "night"]}
+
+
+def add_to(commands: options.Commands) -> None:
+    parser = commands.add_parser(
+        "contact",
+        help="measure a wristband, ring or finger sensor, from a file or live",
+        description="Measure contact PPG: a recording at full speed, or a live sensor.",
+    )
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="a table (time_s,ppg,...), an Empatica or Polar folder or zip, a WFDB or EDF record, "
+        "serial:PORT or ble:NAME",
+    )
+    group = parser.add_argument_group("input")
+    group.add_argument(
+        "--rate", type=options.positive, metavar="HZ", help="samples a second, in place of times"
+    )
+    group.add_argument(
+        "--columns",
+        metavar="LIST",
+        help="by label or number (ppg=PLETH,time_ms=1), or in order with - to skip (-,red,ir)",
+    )
+    group.add_argument("--baud", type=int, help="speed of a serial port (default: 115200)")
+    group.add_argument(
+        "--replay", action="store_true", help="play a recording in real time, as a live sensor"
+    )
+    group = parser.add_argument_group("measurement")
+    group.add_argument(
+        "--subject",
+        choices=list(SUBJECTS),
+        default="adult",
+        help="sets the range of rates and the alerts (default: adult)",
+    )
+    group.add_argument(
+        "--canceller",
+        choices=CANCELLERS,
+        default="auto",
+        help="how movement is taken out of the signal (default: auto)",
+    )
+    for name, choices in _CAMERA_OPTIONS.items():  # scripts pass one set of flags to any command
+        group.add_argument(f"--{name}", choices=choices, default="auto", help=argparse.SUPPRESS)
+    add_session_options(parser, live=True)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rppg.cli.printing import EXIT_ERROR, notices_to, print_notice
+    from rppg.contact.sources import is_live
+
+    for name in _CAMERA_OPTIONS:
+        if (value := getattr(args, name)) != "auto":
+            raise InputError(f"--{name} {value} is for cameras; leave it out, or see --canceller")
+    if is_live(args.input) or args.replay:
+        return _measure(args, live=True)
+    _refuse_live_options(args)
+    held: list[str] = []  # so that a fault in the input stands alone
+    with notices_to(held.append):
+        code = _measure(args, live=False)
+    for notice in held if code != EXIT_ERROR else ():
+        print_notice(notice)
+    return code
+
+
+def _measure(args: argparse.Namespace, *, live: bool) -> int:
+    from rppg.cli.contact_updates import updates_of
+    from rppg.cli.outputs import check_outputs
+    from rppg.contact.sources import is_live, open_contact
+
+    check_outputs(args, None if is_live(args.input) else Path(args.input))
+    with open_contact(
+        args.input, rate_hz=args.rate, columns=args.columns, baud=args.baud
+    ) as source:
+        for file in source.files:
+            check_outputs(args, file)
+        return run_session(
+            updates_of(source, args),
+            args,
+            source=source.name,
+            sensor="contact",
+            live=live,
+            progress=source.progress,
+        )
+
+
+def _refuse_live_options(args: argparse.Namespace) -> None:
+    """A recording at full speed must not ring a phone or fill the record with false dates."""
+    everything, recorded = argparse.ArgumentParser(), argparse.ArgumentParser()
+    add_session_options(everything, live=True)
+    add_session_options(recorded, live=False)
+    defaults, allowed = vars(everything.parse_args([])), vars(recorded.parse_args([]))
+    for action in everything._actions:
+        name = action.dest
+        if name in defaults and name not in allowed and getattr(args, name) != defaults[name]:
+            flag = action.option_strings[-1]
+            if not flag.startswith("--no-"):  # switching off what is off anyway does no harm
+                raise InputError(f"{flag} needs a live sensor; add --replay, or leave it out")

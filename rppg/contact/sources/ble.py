@@ -1,0 +1,218 @@
+"""`ble:NAME`: a heart-rate strap, or a Polar sensor's raw PPG and acceleration."""
+
+import asyncio
+import contextlib
+import logging
+import threading
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, ExitStack
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from rppg.contact.sources import pmd
+from rppg.contact.sources.live import RETRY_S, TICK_S, Feed
+from rppg.contact.sources.source import ContactSource, from_extra
+from rppg.errors import DeviceError, InputError, RppgError
+
+log = logging.getLogger(__name__)
+
+HEART_RATE_UUID = "00002a37-0000-1000-8000-00805f9b34fb"
+SCAN_S = 12.0
+CALL_S = 20.0
+"""Any Bluetooth call can hang, for instance on a pairing that nobody answers."""
+DEAD_S = 10.0
+"""A link can look connected long after the sensor has gone, so it is judged by its data."""
+
+
+@dataclass(frozen=True, slots=True)
+class Backend:
+    """Extra arguments for bleak's scanner and client, which choose its back end."""
+
+    scanner: dict[str, Any]
+    client: dict[str, Any]
+
+
+Radio: TypeAlias = Callable[[], AbstractAsyncContextManager[Backend]]
+
+
+@contextlib.asynccontextmanager
+async def system_radio() -> AsyncIterator[Backend]:
+    yield Backend({}, {})
+
+
+def open_ble(name: str, *, radio: Radio = system_radio) -> ContactSource:
+    """Waits for the first connection. `name` is an address, or any part of the advertised name."""
+    if not name.strip():
+        raise InputError("ble: needs a name or an address, as in ble:Polar")
+    feed = Feed()
+    link = _Link(name, feed, from_extra("bleak", "bluetooth", "a Bluetooth sensor"))
+    with ExitStack() as resources:
+        feed.start(lambda: asyncio.run(link.run(radio)), resources)
+        while not link.ready.wait(TICK_S):
+            feed.check()
+        return ContactSource(
+            f"ble:{name}", feed.items(), resources.pop_all(), live=True, has_waveform=bool(link.raw)
+        )
+
+
+class _Link:
+    def __init__(self, wanted: str, feed: Feed, bleak: Any) -> None:
+        self._wanted, self._feed, self._bleak = wanted, feed, bleak
+        self._name = f"ble:{wanted}"
+        self._address: str | None = None
+        self._heard_s = 0.0
+        self._lost = False
+        self._complained = False
+        self.ready = threading.Event()
+        self.raw: bool | None = None
+        """Whether it streams PPG. The first connection settles this for the run."""
+
+    async def run(self, radio: Radio) -> None:
+        async with radio() as backend:
+            task = asyncio.create_task(self._keep_connected(backend))
+            while not task.done() and not self._feed.stopping.is_set():
+                await asyncio.wait([task], timeout=TICK_S)
+            task.cancel()
+            with contextlib.suppress(asyncio.CancelledError):
+                await task
+
+    async def _keep_connected(self, backend: Backend) -> None:
+        while True:
+            try:
+                await self._session(backend)
+            except Exception as error:  # each platform's stack raises errors of its own
+                if not self.ready.is_set():
+                    raise self._refusal(error) from error
+                log.info("%s: %r", self._name, error)
+            if not self._lost:
+                log.warning("%s has stopped: trying again", self._name)
+            self._lost = True
+            self._feed.put(None)
+            await asyncio.sleep(RETRY_S)
+
+    def _refusal(self, error: Exception) -> RppgError:
+        if isinstance(error, DeviceError):
+            return DeviceError(str(error))
+        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        return DeviceError(
+            f"{self._name} cannot be reached ({cause}); check that Bluetooth is on "
+            "and that no phone is connected to the sensor"
+        )
+
+    def _matches(self, device: Any, advertisement: Any) -> bool:
+        if self._address:  # never somebody else's sensor of the same make
+            return bool(device.address == self._address)
+        name, wanted = advertisement.local_name or device.name or "", self._wanted.casefold()
+        return wanted == device.address.casefold() or wanted in name.casefold()
+
+    async def _session(self, backend: Backend) -> None:
+        async with asyncio.timeout(SCAN_S + CALL_S):
+            device = await self._bleak.BleakScanner.find_device_by_filter(
+                self._matches, timeout=SCAN_S, **backend.scanner
+            )
+        if device is None:
+            raise DeviceError(
+                f"{self._name} was not found; put the sensor on to wake it, "
+                "and disconnect it from any phone"
+            )
+        client = self._bleak.BleakClient(device, **backend.client)
+        try:
+            async with asyncio.timeout(2 * CALL_S):
+                await client.connect()
+                await self._subscribe(client)
+            if self._address is None:
+                gives = "raw PPG" if self.raw else "its own rate, with no waveform"
+                log.warning("connected to %r (%s): %s", device.name, device.address, gives)
+            self._address, self._heard_s = device.address, time.monotonic()
+            self.ready.set()
+            while client.is_connected and time.monotonic() - self._heard_s < DEAD_S:
+                await asyncio.sleep(TICK_S)
+        finally:
+            with contextlib.suppress(Exception):
+                await asyncio.wait_for(client.disconnect(), RETRY_S * 3)
+
+    async def _subscribe(self, client: Any) -> None:
+        kinds = []
+        if self.raw is not False and client.services.get_characteristic(pmd.CONTROL_UUID):
+            kinds = pmd.offered(bytes(await client.read_gatt_char(pmd.CONTROL_UUID)))
+        if self.raw or pmd.Kind.PPG in kinds:
+            await self._start_polar(client, kinds)
+            self.raw = True
+        elif client.services.get_characteristic(HEART_RATE_UUID):
+            await client.start_notify(HEART_RATE_UUID, self._on_heart_rate)
+            self.raw = False
+        else:
+            raise DeviceError(f"{self._name} offers no heart rate or PPG; name another sensor")
+
+    async def _start_polar(self, client: Any, kinds: list[pmd.Kind]) -> None:
+        stream = pmd.PolarStream()
+        control = _ControlPoint(client, self._name)
+        await client.start_notify(pmd.CONTROL_UUID, control.on_reply)
+        await client.start_notify(pmd.DATA_UUID, lambda _, data: self._on_frame(stream, data))
+        stream.rates_hz[pmd.Kind.PPG] = await control.start(pmd.Kind.PPG)
+        if pmd.Kind.ACC in kinds:
+            try:
+                stream.rates_hz[pmd.Kind.ACC] = await control.start(pmd.Kind.ACC)
+            except DeviceError:
+                log.warning("%s gives no acceleration: going on without it", self._name)
+
+    def _heard(self) -> None:
+        self._heard_s = time.monotonic()
+        self._feed.heard()
+        if self._lost:
+            self._lost = False
+            log.warning("%s is back", self._name)
+
+    def _on_heart_rate(self, _: object, data: bytearray) -> None:
+        self._heard()
+        self._feed.put(bytes(data))
+
+    def _on_frame(self, stream: pmd.PolarStream, data: bytearray) -> None:
+        try:
+            frame = pmd.Frame.from_bytes(bytes(data))
+        except pmd.FrameError as error:
+            if not self._complained:
+                log.warning("%s: %s, and skipped", self._name, error)
+            self._complained = True
+            return
+        if frame.kind is pmd.Kind.PPG:
+            self._heard()
+        for samples in stream.push(frame):
+            self._feed.put(samples)
+
+
+class _ControlPoint:
+    """A reply is 0xF0, the request's two bytes, a status, whether more follows, and parameters."""
+
+    def __init__(self, client: Any, name: str) -> None:
+        self._client, self._name = client, name
+        self._replies: asyncio.Queue[bytes] = asyncio.Queue(maxsize=16)
+
+    def on_reply(self, _: object, data: bytearray) -> None:
+        with contextlib.suppress(asyncio.QueueFull):
+            self._replies.put_nowait(bytes(data))
+
+    async def start(self, kind: pmd.Kind) -> int:
+        """Returns the sample rate."""
+        _, offer = await self._ask(bytes([pmd.GET_SETTINGS, kind]))
+        try:
+            settings, rate_hz = pmd.choose_settings(offer)
+        except pmd.FrameError as error:
+            raise DeviceError(f"{self._name}: {error}; switch it off and on") from error
+        request = bytes([pmd.START, kind]) + settings
+        status, _ = await self._ask(request)
+        if status == pmd.ALREADY_STARTED:  # left running, perhaps at another rate
+            await self._ask(bytes([pmd.STOP, kind]))
+            status, _ = await self._ask(request)
+        if status:
+            remedy = "take it off the charger" if status == pmd.CHARGING else "switch it off and on"
+            raise DeviceError(f"{self._name} will not stream {kind.name} (code {status}); {remedy}")
+        return rate_hz
+
+    async def _ask(self, request: bytes) -> tuple[int, bytes]:
+        await self._client.write_gatt_char(pmd.CONTROL_UUID, request, response=True)
+        while True:
+            reply = await self._replies.get()
+            if len(reply) > 3 and reply[:3] == bytes([pmd.RESPONSE]) + request[:2]:
+                return reply[3], reply[5:]

@@ -1,0 +1,102 @@
+"""Exports in which the pulse and the acceleration are separate files."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from rppg.contact.sources.columns import AXES, Choice, recognise
+from rppg.contact.sources.merge import merged
+from rppg.contact.sources.source import SAMPLE_RATES_HZ, ContactSource, Samples
+from rppg.contact.sources.table import choose_columns, table_samples
+from rppg.errors import InputError
+from rppg.tables import Member, Table
+
+log = logging.getLogger(__name__)
+
+File: TypeAlias = Path | Member
+
+EMPATICA_PULSE = re.compile(r"(.*)bvp(.*\.csv(?:\.gz)?)", re.IGNORECASE)
+POLAR_PULSE = re.compile(r"(.*_)ppg(\.(?:txt|csv)(?:\.gz)?)", re.IGNORECASE)
+_UNIX_TIMES_S = (1e9, 4e9)  # the years 2001 to 2096
+
+
+def acceleration_beside(pulse: File, files: Sequence[File]) -> File | None:
+    """The file in the same folder whose name has ACC in place of BVP or PPG."""
+    parts = EMPATICA_PULSE.fullmatch(pulse.name) or POLAR_PULSE.fullmatch(pulse.name)
+    if not parts:
+        return None
+    wanted = f"{str(pulse).removesuffix(pulse.name)}{parts[1]}acc{parts[2]}".lower()
+    return next((file for file in files if str(file).lower() == wanted), None)
+
+
+def empatica_clock(table: Table) -> tuple[float, float] | None:
+    """The start time and the sample rate, if the first two rows hold them as an E4's do."""
+    head = table.preview(table.columns[0])
+    if table.has_header or len(head) < 2 or not _UNIX_TIMES_S[0] < head[0] < _UNIX_TIMES_S[1]:
+        return None
+    return (float(head[0]), float(head[1])) if 0 < head[1] <= SAMPLE_RATES_HZ[1] else None
+
+
+def open_export(
+    pulse: File, acceleration: File | None, rate_hz: float | None, columns: str | None
+) -> ContactSource:
+    """One table, with the acceleration from a second where there is one."""
+    with ExitStack() as resources:
+        table = resources.enter_context(Table(pulse))
+        side = resources.enter_context(Table(acceleration)) if acceleration else None
+        if clock := empatica_clock(table):
+            if rate_hz or columns:
+                log.warning("%s states its layout: --rate and --columns are not used", table.name)
+            samples = _empatica(table, clock, side)
+        else:
+            choice = choose_columns(table, columns)
+            samples = table_samples(table, choice, rate_hz)
+            if side and not rate_hz and not set(AXES) & set(choice.channels):
+                samples = _with_stamped_acceleration(samples, table, choice, side)
+        files = tuple(file for file in (pulse, acceleration) if isinstance(file, Path))
+        return ContactSource(
+            table.name, samples, resources.pop_all(), lambda: table.progress, files=files
+        )
+
+
+def _empatica(table: Table, clock: tuple[float, float], side: Table | None) -> Iterator[Samples]:
+    start_s, rate_hz = clock
+    if len(table.columns) != 1 or rate_hz < SAMPLE_RATES_HZ[0]:
+        raise InputError(f"{table.name} is not an Empatica pulse wave; give BVP.csv or its folder")
+    samples = _empatica_rows(table, ["ppg"], 0.0, rate_hz)
+    if not side:
+        return samples
+    side_clock = empatica_clock(side)
+    if not side_clock or len(side.columns) != len(AXES):
+        raise InputError(f"{side.name} is not Empatica acceleration; export it again or remove it")
+    return merged(samples, _empatica_rows(side, AXES, side_clock[0] - start_s, side_clock[1]), AXES)
+
+
+def _empatica_rows(
+    table: Table, names: Sequence[str], start_s: float, rate_hz: float
+) -> Iterator[Samples]:
+    count = -2  # the start time and the rate come first
+    for block in table.blocks(table.columns):
+        numbers = np.arange(count, count := count + len(block.values))
+        channels = dict(zip(names, block.values.T, strict=True))
+        if count > 0:
+            yield Samples(start_s + numbers / rate_hz, channels).part(numbers >= 0)
+
+
+def _with_stamped_acceleration(
+    samples: Iterator[Samples], table: Table, choice: Choice, side: Table
+) -> Iterator[Samples]:
+    found = recognise(side.columns, side.name)
+    axes = {name: each for name, each in found.channels.items() if name in AXES}
+    if not (axes and choice.time and found.time and found.time.name == choice.time.name):
+        log.warning("%s is not used: it has no acceleration on the pulse's clock", side.name)
+        return samples
+    movement = table_samples(side, Choice(found.time, axes), None)
+    # Each table counts from its own first time, which is known once a row has been read.
+    aligned = (part.shifted((side.origin_s or 0.0) - (table.origin_s or 0.0)) for part in movement)
+    return merged(samples, aligned, list(axes))
