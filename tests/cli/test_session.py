@@ -126,4 +126,3 @@ def test_a_camera_that_fails_and_returns(tmp_path, private_home, fault):
         p.read_bytes() for d in (tmp_path, private_home) for p in d.rglob("*") if p.is_file()
     ]
     assert PASSWORD.encode() not in b"".join([*written, "".join(lines).encode()])
-    print(fault, lost)

@@ -52,7 +52,7 @@ def window_of(process, display):
 
 @pytest.mark.parametrize("key", ["q", "Escape", "alt+F4"])
 def test_the_demo_shows_its_window_and_a_key_quits(x_server, key):
-    with started("demo", display=x_server) as process:
+    with started("demo", "--no-sound", display=x_server) as process:
         window = window_of(process, x_server)
         grab = f"-v error -f x11grab -draw_mouse 0 -window_id {window} -i {x_server} -frames:v 1"
         png = on(x_server, "ffmpeg", *grab.split(), "-c:v", "png", "-f", "image2pipe", "-")
@@ -65,9 +65,19 @@ def test_the_demo_shows_its_window_and_a_key_quits(x_server, key):
     assert (PICTURE.of(screenshot) == canvas.CAUTION).all(axis=2).sum() > 2000  # the label
 
 
+def test_a_key_acknowledges_an_alert(x_server, tmp_path):
+    trace = write_trace(tmp_path / "trace.csv", 100)
+    options = ("--no-sound", "--pulse-low", 90, "--alert-delay", "pulse_low=0")
+    with started("monitor", trace, *options, display=x_server) as process:
+        window = window_of(process, x_server)
+        assert any("[PULSE LOW]" in line for line in process.stdout)
+        on(x_server, "xdotool", "windowactivate", "--sync", window, "key", "a")
+        assert any("[Pulse low]" in line for line in process.stdout)
+
+
 def test_an_unreachable_display_falls_back_to_the_status_line(tmp_path):
     trace = write_trace(tmp_path / "trace.csv", 2)
-    with started("monitor", trace, display="not a display") as process:
+    with started("monitor", trace, "--no-sound", display="not a display") as process:
         out, err = process.communicate(timeout=TIMEOUT_S)
     assert process.returncode == 0
     assert err == "rppg: cannot open a window on this display: showing the status line only\n"
