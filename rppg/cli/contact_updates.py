@@ -47,7 +47,7 @@ def _strap_updates(items: Iterable[Item], monitor: StrapMonitor) -> Iterator[Upd
             try:
                 report = HeartRateMeasurement.from_bytes(item.payload)
             except WireError as error:
-                log.info("skipped a packet: %s", error)
+                log.debug("skipped a packet: %s", error)
             else:
                 yield monitor.push(item.time_s, report.bpm, report.intervals_s, report.contact)
         elif not isinstance(item, Samples):

@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from rppg.cli import options
 from rppg.cli.session import add_session_options, run_session
@@ -12,6 +13,23 @@ from rppg.subjects import SUBJECTS
 _CAMERA_OPTIONS = {"method": ["auto", "classic"], "mode": ["auto", "day", "night"]}
 
 
+class _Input(argparse.Action):
+    """Notices about a recording wait for its end; those about a live sensor cannot."""
+
+    def __call__(
+        self,
+        _: argparse.ArgumentParser,
+        args: argparse.Namespace,
+        value: Any,
+        flag: str | None = None,
+    ) -> None:
+        from rppg.contact.sources import is_live
+
+        setattr(args, self.dest, True if flag else value)
+        if flag or is_live(value):
+            args.hold_notices = False
+
+
 def add_to(commands: options.Commands) -> None:
     parser = commands.add_parser(
         "contact",
@@ -20,6 +38,7 @@ def add_to(commands: options.Commands) -> None:
     )
     parser.add_argument(
         "input",
+        action=_Input,
         metavar="INPUT",
         help="a table (time_s,ppg,...), an Empatica or Polar folder or zip, a WFDB or EDF record, "
         "serial:PORT or ble:NAME",
@@ -35,7 +54,11 @@ def add_to(commands: options.Commands) -> None:
     )
     group.add_argument("--baud", type=int, help="speed of a serial port (default: 115200)")
     group.add_argument(
-        "--replay", action="store_true", help="play a recording in real time, as a live sensor"
+        "--replay",
+        action=_Input,
+        nargs=0,
+        default=False,
+        help="play a recording in real time, as a live sensor",
     )
     group = parser.add_argument_group("measurement")
     group.add_argument(
@@ -53,32 +76,19 @@ def add_to(commands: options.Commands) -> None:
     for name, choices in _CAMERA_OPTIONS.items():  # scripts pass one set of flags to any command
         group.add_argument(f"--{name}", choices=choices, default="auto", help=argparse.SUPPRESS)
     add_session_options(parser, live=True)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, hold_notices=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.cli.printing import EXIT_ERROR, notices_to, print_notice
-    from rppg.contact.sources import is_live
-
-    for name in _CAMERA_OPTIONS:
-        if (value := getattr(args, name)) != "auto":
-            raise InputError(f"--{name} {value} is for cameras; leave it out, or see --canceller")
-    if is_live(args.input) or args.replay:
-        return _measure(args, live=True)
-    _refuse_live_options(args)
-    held: list[str] = []  # so that a fault in the input stands alone
-    with notices_to(held.append):
-        code = _measure(args, live=False)
-    for notice in held if code != EXIT_ERROR else ():
-        print_notice(notice)
-    return code
-
-
-def _measure(args: argparse.Namespace, *, live: bool) -> int:
     from rppg.cli.contact_updates import updates_of
     from rppg.cli.outputs import check_outputs
     from rppg.contact.sources import is_live, open_contact
 
+    for name in _CAMERA_OPTIONS:
+        if (value := getattr(args, name)) != "auto":
+            raise InputError(f"--{name} {value} is for cameras; leave it out, or see --canceller")
+    if not (live := is_live(args.input) or args.replay):
+        _refuse_live_options(args)
     check_outputs(args, None if is_live(args.input) else Path(args.input))
     with open_contact(
         args.input, rate_hz=args.rate, columns=args.columns, baud=args.baud

@@ -5,10 +5,8 @@ import contextlib
 import logging
 import threading
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager, ExitStack
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from contextlib import ExitStack
+from typing import Any
 
 from rppg.contact.sources import pmd
 from rppg.contact.sources.live import RETRY_S, TICK_S, Feed
@@ -25,30 +23,14 @@ DEAD_S = 10.0
 """A link can look connected long after the sensor has gone, so it is judged by its data."""
 
 
-@dataclass(frozen=True, slots=True)
-class Backend:
-    """Extra arguments for bleak's scanner and client, which choose its back end."""
-
-    scanner: dict[str, Any]
-    client: dict[str, Any]
-
-
-Radio: TypeAlias = Callable[[], AbstractAsyncContextManager[Backend]]
-
-
-@contextlib.asynccontextmanager
-async def system_radio() -> AsyncIterator[Backend]:
-    yield Backend({}, {})
-
-
-def open_ble(name: str, *, radio: Radio = system_radio) -> ContactSource:
+def open_ble(name: str) -> ContactSource:
     """Waits for the first connection. `name` is an address, or any part of the advertised name."""
     if not name.strip():
         raise InputError("ble: needs a name or an address, as in ble:Polar")
     feed = Feed()
     link = _Link(name, feed, from_extra("bleak", "bluetooth", "a Bluetooth sensor"))
     with ExitStack() as resources:
-        feed.start(lambda: asyncio.run(link.run(radio)), resources)
+        feed.start(lambda: asyncio.run(link.run()), resources)
         while not link.ready.wait(TICK_S):
             feed.check()
         return ContactSource(
@@ -68,23 +50,22 @@ class _Link:
         self.raw: bool | None = None
         """Whether it streams PPG. The first connection settles this for the run."""
 
-    async def run(self, radio: Radio) -> None:
-        async with radio() as backend:
-            task = asyncio.create_task(self._keep_connected(backend))
-            while not task.done() and not self._feed.stopping.is_set():
-                await asyncio.wait([task], timeout=TICK_S)
-            task.cancel()
-            with contextlib.suppress(asyncio.CancelledError):
-                await task
+    async def run(self) -> None:
+        task = asyncio.create_task(self._keep_connected())
+        while not task.done() and not self._feed.stopping.is_set():
+            await asyncio.wait([task], timeout=TICK_S)
+        task.cancel()
+        with contextlib.suppress(asyncio.CancelledError):
+            await task
 
-    async def _keep_connected(self, backend: Backend) -> None:
+    async def _keep_connected(self) -> None:
         while True:
             try:
-                await self._session(backend)
+                await self._session()
             except Exception as error:  # each platform's stack raises errors of its own
                 if not self.ready.is_set():
                     raise self._refusal(error) from error
-                log.info("%s: %r", self._name, error)
+                log.debug("%s: %r", self._name, error)
             if not self._lost:
                 log.warning("%s has stopped: trying again", self._name)
             self._lost = True
@@ -106,17 +87,17 @@ class _Link:
         name, wanted = advertisement.local_name or device.name or "", self._wanted.casefold()
         return wanted == device.address.casefold() or wanted in name.casefold()
 
-    async def _session(self, backend: Backend) -> None:
+    async def _session(self) -> None:
         async with asyncio.timeout(SCAN_S + CALL_S):
             device = await self._bleak.BleakScanner.find_device_by_filter(
-                self._matches, timeout=SCAN_S, **backend.scanner
+                self._matches, timeout=SCAN_S
             )
         if device is None:
             raise DeviceError(
                 f"{self._name} was not found; put the sensor on to wake it, "
                 "and disconnect it from any phone"
             )
-        client = self._bleak.BleakClient(device, **backend.client)
+        client = self._bleak.BleakClient(device)
         try:
             async with asyncio.timeout(2 * CALL_S):
                 await client.connect()

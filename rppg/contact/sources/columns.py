@@ -73,7 +73,8 @@ def recognise(columns: Sequence[Column], where: str) -> Choice:
         greens = greens or matching(_POLAR)
     channels = _numbered(greens + plain) if greens or len(plain) != 1 else {"ppg": plain[0]}
     for colour, pattern in _COLOURS.items():
-        channels |= {colour: each for each in matching(pattern)[:1]}
+        if found := matching(pattern):
+            channels[colour] = found[0]
     if "ir" in channels:  # beside IR, R and G can only be colours
         channels = {_LETTERS[n]: each for each, n in names.items() if n in _LETTERS} | channels
     if not channels and len(vague := matching(_VAGUE) or matching(_SHIMMER_PORT)) == 1:

@@ -63,7 +63,7 @@ class _Reader:
                 with closing(port or connect()) as opened:
                     self._read(opened)
             except (OSError, ValueError) as error:
-                log.info("%s: %s", self._name, error)
+                log.debug("%s: %s", self._name, error)
             port = None
             self._send(self._decoder.restart())
             if not self._lost and not self._feed.stopping.is_set():
