@@ -12,6 +12,7 @@ import pytest
 
 from rppg.capture import open_live, open_recording
 from rppg.capture.devices import connect_stream
+from rppg.capture.frames import Gap
 from rppg.capture.urls import redact
 from rppg.errors import DeviceError, InputError
 from tests.support.rtsp import PASSWORD, RtspCamera
@@ -26,19 +27,27 @@ def no_proxy(monkeypatch):
 class MjpegCamera(BaseHTTPRequestHandler):
     """Ten frames a second, for four seconds."""
 
+    frames, brightening = 40, 5
+
     def do_GET(self):
         self.send_response(200)
         self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
         self.end_headers()
         with suppress(ConnectionError):
-            for index in range(40):
-                jpeg = cv2.imencode(".jpg", np.full((48, 64, 3), 5 * index, np.uint8))[1].tobytes()
+            for index in range(self.frames):
+                jpeg = cv2.imencode(
+                    ".jpg", np.full((48, 64, 3), self.brightening * index, np.uint8)
+                )[1].tobytes()
                 head = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(jpeg)}\r\n\r\n"
                 self.wfile.write(head.encode() + jpeg + b"\r\n")
                 time.sleep(0.1)
 
     def log_message(self, *_):
         pass
+
+
+class FrozenCamera(MjpegCamera):
+    frames, brightening = 600, 0
 
 
 @contextmanager
@@ -112,6 +121,15 @@ def test_mjpeg_is_timed_by_arrival():
     assert not any(frame.keyframe for frame in frames)
     sent = (int(frames[-1].image[0, 0, 0]) - int(frames[0].image[0, 0, 0])) / 5
     assert frames[-1].time_s / sent > 0.07  # FFmpeg's own stamps say 0.04
+
+
+def test_a_frozen_stream_turns_into_gaps(monkeypatch, caplog):
+    monkeypatch.setattr("rppg.capture.frozen.FROZEN_S", 1)
+    with serving(FrozenCamera) as url, open_live(url, reconnect=True) as source:
+        next(item for item in source if isinstance(item, Gap) and "same picture" in caplog.text)
+        later = list(islice(source, 5))
+    assert all(isinstance(item, Gap) for item in later)
+    assert (np.diff([item.time_s for item in later]) > 0).all()
 
 
 def test_video_on_a_web_server_keeps_its_times(tmp_path):
