@@ -41,6 +41,9 @@ REASON_CODES = {
     Reason.LOW_SAMPLE_RATE: 8,
     Reason.NO_DATA: 9,
     Reason.WEAK_PULSE: 10,
+    Reason.NOT_WORN: 11,
+    Reason.POOR_CONTACT: 12,
+    Reason.SATURATED: 13,
 }
 ALERT_CODES = {
     AlertKind.PULSE_LOW: 1,

@@ -1,0 +1,44 @@
+import sys
+from argparse import Namespace
+
+import pytest
+
+from rppg.cli import main
+from rppg.cli.outlets import bluetooth, serial
+from rppg.errors import InputError, SetupError
+
+
+@pytest.mark.parametrize("platform", ["win32", "darwin"])
+def test_ble_elsewhere_points_to_serial(platform, monkeypatch):
+    monkeypatch.setattr(sys, "platform", platform)
+    with pytest.raises(SetupError, match=r"needs Linux.*--serial"):
+        next(bluetooth.open_outlets(Namespace(ble=True), None))
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "serial", None)
+    with pytest.raises(SetupError, match=r"rppg-monitor\[bluetooth\]"):
+        next(serial.open_outlets(Namespace(serial="COM5"), None))
+
+
+def test_an_empty_port_name_is_refused():
+    with pytest.raises(InputError, match="name a port"):
+        next(serial.open_outlets(Namespace(serial=""), None))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="BlueZ is for Linux")
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("list", "no system D-Bus"),
+        ("pair", "no system D-Bus"),
+        ("forget 00:00:00:00:00:01", "no system D-Bus"),
+        ("pair --duration nan", "at most 600"),
+        ("pair --duration 601", "at most 600"),
+    ],
+)
+def test_phones_fails_in_one_line(arguments, words, monkeypatch, tmp_path, capsys):
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
+    assert main(["phones", *arguments.split()]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert words in line
