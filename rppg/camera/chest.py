@@ -28,7 +28,7 @@ class ChestWatch:
     def push(self, time_s: float, image: Image, sighting: Sighting, *, keyframe: bool) -> None:
         """Take a frame in which the subject is at rest."""
         self._keyframe |= keyframe
-        if self._flow and time_s - self._looked_s < 0.9 / GRID_HZ:
+        if self._flow and time_s - self._looked_s < 0.75 / GRID_HZ:
             return
         place = Place(complex(*sighting.centroid_px), complex(*sighting.down_px))
         if self._flow is None or not self._continues(self._flow, time_s, image, place):

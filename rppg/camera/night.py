@@ -24,7 +24,7 @@ def channel_weights(steps: Floats) -> Floats:
     """The mix of (samples, channels) differences with the least noise. All carry the same pulse."""
     window = steps[-WINDOW:]
     noise = window.T @ window
-    alive = np.diag(noise) > 1e-3 * np.trace(noise)  # a saturated channel is quiet, and blind
+    alive = np.diag(noise) > 1e-6 * np.trace(noise)  # a saturated channel is quiet, and blind
     if not alive.any():
         return np.full(len(noise), 1 / len(noise))
     noise += np.diag(LOADING * np.diag(noise) + ~alive * 1e6 * np.trace(noise))

@@ -19,6 +19,8 @@ BLOCKS = 10
 BLOCK_PX = 10
 MAX_MERGED = 3
 """Of a larger view only some pixels are read, which bounds the cost."""
+MEAN_OF = 100
+"""Pictures in the running mean whose gradients are used."""
 FLAT_GRADIENT = 0.3
 """Levels a pixel. A flatter block shows no movement, only noise."""
 
@@ -54,13 +56,17 @@ class BodyFlow:
         self._on_body &= np.abs(centres - place.face) > head_px
         self._widths_per_px = sides_px / (BLOCKS * BLOCK_PX) / width_px
         self._merged = min(MAX_MERGED, math.ceil(sides_px.max() / (BLOCKS * BLOCK_PX)))
+        self._mean = np.zeros((BLOCKS * BLOCK_PX,) * 2, np.float32)
+        self._count = 0
         self._last: NDArray[np.float32] | None = None
 
     def steps(self, image: Image) -> Floats:
         """Movement since the last picture, as x and y: the room's, then each body block's own."""
         new = self._shrunk(image)
         old, self._last = new if self._last is None else self._last, new
-        mean = (old + new) / 2
+        # Gradients of one noisy picture would make the summed steps wander.
+        self._count = min(self._count + 1, MEAN_OF)
+        mean = self._mean = self._mean + (new - self._mean) / np.float32(self._count)
         along, down = (cv2.Sobel(mean, cv2.CV_32F, x, 1 - x, scale=1 / 8) for x in (1, 0))
         planes = np.stack([along, down, mean, old - new])
         blocks = planes.reshape(4, BLOCKS, BLOCK_PX, BLOCKS, BLOCK_PX).transpose(1, 3, 0, 2, 4)

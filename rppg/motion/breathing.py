@@ -12,10 +12,10 @@ from rppg.pulse.resample import Resampler
 RANGE_PER_MIN = (8, 70)
 RANGE_SLACK = 0.1
 GRID_HZ = 8
-WINDOWS_S = (8, 14, 22, 32)
+WINDOWS_S = (7, 11, 16, 23, 32)
 """The shortest that holds enough breaths is used, so a fast rate is found, and followed, sooner."""
-FEWEST_BREATHS = 3.6
-CLARITY = 0.65
+FEWEST_BREATHS = 3.4
+CLARITY = 0.55
 """How well the movement must repeat itself, breath by breath."""
 STEADY_S = 3
 STEADY_SHARE = 0.15
@@ -26,7 +26,7 @@ ABOVE_NOISE = 2.0
 """How much larger than the strongest pattern in noise alone the movement must be."""
 ROOM = 2
 """The first channels are the movement of the whole picture."""
-ABOVE_SHAKE = 1.5
+ABOVE_SHAKE = 3.0
 """The body must move this much more than the room does in the same rhythm."""
 SHALLOWEST = 0.3
 """Movement under this share of the usual depth is no breath."""
@@ -100,7 +100,7 @@ class BreathingEstimator:
             return None
         limit = SHALLOWEST * self._usual.depth
         if _depth_now(positions, self._usual) < limit:
-            return False
+            return _stirs(positions, self._usual)
         noise = float(_noise(positions[-4 * GRID_HZ :] @ self._usual.pattern[:, None])[0])
         return True if noise < limit else None
 
@@ -117,9 +117,20 @@ def _level(positions: Floats, degree: int) -> Floats:
 
 
 def _depth_now(positions: Floats, breath: _Breath) -> float:
-    span = round(GRID_HZ * max(60 / breath.per_min, 3))
-    wave = positions[-span:] @ breath.pattern
-    return float(np.convolve(wave - wave.mean(), [1 / 3] * 3, "valid").std())
+    return float((_last_breath(positions, breath) @ breath.pattern).std())
+
+
+def _stirs(positions: Floats, usual: _Breath) -> bool:
+    """Whether some other part moves as much as breathing did, as after a shift of the body."""
+    depths = _last_breath(positions, usual).std(axis=0)
+    deep = depths > 2 * SHALLOWEST * usual.depth * np.abs(usual.pattern).max()
+    return bool(np.any((deep & (depths > 2 * ABOVE_NOISE * _noise(positions)))[ROOM:]))
+
+
+def _last_breath(positions: Floats, breath: _Breath) -> Floats:
+    """The newest samples that span a breath, lightly smoothed."""
+    recent = positions[-round(GRID_HZ * max(60 / breath.per_min, 3)) :]
+    return (recent[:-2] + recent[1:-1] + recent[2:]) / 3
 
 
 def _breath_in(positions: Floats) -> _Breath | None:
