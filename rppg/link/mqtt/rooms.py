@@ -1,0 +1,243 @@
+"""Follows every room on a broker. Anybody may publish there, so nothing is taken on trust."""
+
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from paho.mqtt.client import Client, MQTTMessage
+
+from rppg.link.mqtt import messages, topics
+from rppg.link.mqtt.broker import parse_broker
+from rppg.link.mqtt.connection import Connection
+from rppg.link.mqtt.messages import Presence, Sender
+from rppg.link.push.notice import Notice
+from rppg.readings import Alert, AlertKind, Reading
+
+STALE_S = 5.0  # readings come each second; a busy Wi-Fi delays a few
+MAX_ROOMS = 1000
+_SWEEP_S = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class RoomState:
+    """What is known of one room now."""
+
+    name: str
+    """Unique, and any text at all: escape it."""
+    online: bool = False
+    """False once its monitor stopped, died, or sent no reading for `STALE_S`."""
+    reading: Reading | None = None
+    """Always current. None while offline, before the first one, and in a name clash."""
+    alerts: tuple[Alert, ...] = ()
+    """Most urgent first. Those of a room that was lost stay as they last were."""
+    synthetic: bool = False
+    stopped: bool = False
+    """Offline because its monitor was shut down in good order."""
+    name_clash: bool = False
+    """Two monitors use this name, so a rate could be either person's."""
+    recent: tuple[Notice, ...] = ()
+    """The last alert events, oldest first, including those from while the broker was down."""
+    removed: bool = False
+    """Its retained status was deleted: the watcher has forgotten it."""
+
+
+class RoomTable:
+    """The rooms' states, from messages and the passing of time. Knows no network."""
+
+    def __init__(self, on_change: Callable[[RoomState], None]) -> None:
+        self._on_change = on_change
+        self._rooms: dict[str, _Room] = {}
+        self._said_full = False
+
+    def receive(self, room_id: str, leaf: str, payload: bytes, *, old: bool, now_s: float) -> None:
+        """`old` is the retain flag: the broker kept this message from some earlier time."""
+        if leaf == topics.STATUS and not payload and room_id in self._rooms:
+            self._on_change(RoomState(self._rooms.pop(room_id).state.name, removed=True))
+            return
+        if leaf == topics.READING and old:
+            return
+        try:
+            sender, body = messages.decode(payload)
+            if topics.room_id(sender.name) != room_id:
+                return
+            room = self._rooms.get(room_id) or _Room(sender)
+            state = room.after(leaf, sender, body, now_s)
+        except messages.MALFORMED:
+            return
+        if room_id in self._rooms:
+            self._change(room, state)
+        elif leaf != topics.RECENT and self._has_space():
+            self._rooms[room_id], room.state = room, state
+            self._on_change(state)
+
+    def sweep(self, now_s: float) -> None:
+        for room in self._rooms.values():
+            if room.state.online and now_s - room.heard_s > STALE_S:
+                self._change(room, replace(room.state, online=False, reading=None))
+
+    def _change(self, room: "_Room", state: RoomState) -> None:
+        if state != room.state:
+            room.state = state
+            self._on_change(state)
+
+    def _has_space(self) -> bool:
+        if len(self._rooms) < MAX_ROOMS:
+            return True
+        if not self._said_full:
+            self._said_full = True
+            _log.warning("over %d rooms: further ones are not shown; use topic prefixes", MAX_ROOMS)
+        return False
+
+
+class _Room:
+    def __init__(self, sender: Sender) -> None:
+        self.state = RoomState(sender.name, synthetic=sender.synthetic)
+        self.heard_s = -math.inf
+        self._run: str | None = None
+        self._run_before: str | None = None
+        self._alerts: tuple[Alert, ...] = ()
+        self._alerts_before: tuple[Alert, ...] = ()
+        self._clash_s = -math.inf
+
+    def after(self, leaf: str, sender: Sender, body: dict[str, Any], now_s: float) -> RoomState:
+        if leaf == topics.READING:
+            reading, alerts = messages.read_reading(body), messages.read_alerts(body)
+            return self._after_reading(sender, reading, alerts, now_s)
+        if leaf == topics.STATUS:
+            return self._after_status(sender, Presence(body["state"]), now_s)
+        return replace(self.state, recent=messages.read_recent(body))
+
+    def _after_reading(
+        self, sender: Sender, reading: Reading, alerts: tuple[Alert, ...], now_s: float
+    ) -> RoomState:
+        if sender.run != self._run:
+            if sender.run == self._run_before:  # a restart never goes back to the run before
+                self._clash_s = now_s
+            self._run_before, self._alerts_before = self._run, self._alerts
+        self._run, self._alerts, self.heard_s = sender.run, alerts, now_s
+        clash = now_s - self._clash_s <= STALE_S
+        return replace(
+            self.state,
+            online=True,
+            stopped=False,
+            reading=None if clash else reading,
+            alerts=tuple(_merged(alerts, self._alerts_before)) if clash else alerts,
+            synthetic=sender.synthetic,
+            name_clash=clash,
+        )
+
+    def _after_status(self, sender: Sender, presence: Presence, now_s: float) -> RoomState:
+        if presence is Presence.ONLINE:
+            if self.heard_s > -math.inf:  # once a room has gone quiet, only a reading revives it
+                return self.state
+            self.heard_s = now_s
+            return replace(self.state, online=True, stopped=False, synthetic=sender.synthetic)
+        if self.state.online and self._run not in (None, sender.run):
+            return self.state  # the late will of the run before a power cut
+        stopped = presence is Presence.STOPPED
+        alerts = () if stopped else self.state.alerts
+        return replace(self.state, online=False, reading=None, stopped=stopped, alerts=alerts)
+
+
+def _merged(first: tuple[Alert, ...], second: tuple[Alert, ...]) -> Iterator[Alert]:
+    yield from first
+    yield from (alert for alert in second if all(alert.kind is not a.kind for a in first))
+
+
+class RoomWatcher:
+    """Calls `on_change` from its own thread whenever a room changes, while it is entered.
+
+    A bad `url` or `ca_file` raises `InputError` at once. A broker that is down is waited for.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        on_change: Callable[[RoomState], None],
+        *,
+        ca_file: str | Path | None = None,
+    ) -> None:
+        self.broker = parse_broker(url, ca_file)
+        self._on_change = on_change
+        self._said_failure = False
+        self._listener = _Listener(self.broker.prefix, RoomTable(self._tell))
+        self._connection = Connection(self.broker, self._listener)
+
+    @property
+    def connected(self) -> bool:
+        return self._connection.connected
+
+    def acknowledge(self, room: str, kind: AlertKind | None = None) -> bool:
+        """Ask the monitor named `room` to silence one alert, or all. Safe from any thread.
+
+        False when there is no connection. It is not sent later, when it could silence an alert
+        that nobody has seen.
+        """
+        if connected := self.connected:
+            self._listener.acknowledgements.append((room, kind))
+        return connected
+
+    def __enter__(self) -> Self:
+        self._connection.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._connection.close()
+
+    def _tell(self, state: RoomState) -> None:
+        try:
+            self._on_change(state)
+        except Exception as error:  # one room's trouble must not blind the watcher to the rest
+            if not self._said_failure:
+                self._said_failure = True
+                _log.error("a room could not be shown (%s)", type(error).__name__)
+
+
+class _Listener:
+    def __init__(self, prefix: str, table: RoomTable) -> None:
+        self.acknowledgements: deque[tuple[str, AlertKind | None]] = deque(maxlen=MAX_ROOMS)
+        self._prefix = prefix
+        self._table = table
+        self._sweep_at_s = 0.0
+
+    def prepare(self, client: Client) -> None:
+        client.on_subscribe = lambda _client, _data, _id, answers, _more: _check_granted(answers)
+
+    def greet(self, client: Client) -> None:
+        self.acknowledgements.clear()
+        # QoS 0: a broker caps what it queues at QoS 1, and would drop retained rooms past the cap.
+        leaves = (topics.STATUS, topics.RECENT, topics.READING)
+        client.subscribe([(f"{self._prefix}/+/{leaf}", 0) for leaf in leaves])
+
+    def receive(self, client: Client, message: MQTTMessage) -> None:
+        with suppress(ValueError):  # a topic that is not UTF-8
+            _, room_id, leaf = message.topic.rsplit("/", 2)
+            now_s = time.monotonic()
+            self._table.receive(room_id, leaf, message.payload, old=message.retain, now_s=now_s)
+
+    def tick(self, client: Client | None) -> None:
+        while client and self.acknowledgements:
+            room, kind = self.acknowledgements.popleft()
+            topic = topics.topic(self._prefix, room, topics.ACKNOWLEDGE)
+            client.publish(topic, str(kind or messages.ACKNOWLEDGE_ALL))
+        if (now_s := time.monotonic()) >= self._sweep_at_s:
+            self._sweep_at_s = now_s + _SWEEP_S
+            # Without a connection no reading is current, and an attempt may block for seconds.
+            self._table.sweep(now_s if client else math.inf)
+
+    def leave(self, client: Client) -> bool:
+        self.tick(client)
+        return True
+
+
+def _check_granted(answers: list[Any]) -> None:
+    if any(answer.is_failure for answer in answers):
+        _log.warning("the MQTT broker will not show the rooms: check this user's permissions")
