@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -27,6 +27,8 @@ class Places:
 
     settings: Path
     exports: Path
+    deliver: Callable[[Path], str] = str
+    """Puts an export where its owner can reach it, and says where that is."""
 
 
 class Session:
@@ -78,10 +80,6 @@ class Session:
 
     def export(self) -> None:
         self._start(self._export())
-
-    def deliver(self, path: Path) -> str:
-        """Put an export where its owner can reach it, and say where that is."""
-        return str(path)
 
     def _start(self, job: Coroutine[None, None, None]) -> Future[None]:
         return asyncio.run_coroutine_threadsafe(job, self._loop)
@@ -143,7 +141,7 @@ class Session:
         records, episodes = tuple(self._state.history.records), self._state.alerts.episodes
         with self._noticing():
             path = await asyncio.to_thread(export, self._places.exports, records, episodes)
-            self._notice = f"Saved {await asyncio.to_thread(self.deliver, path)}"
+            self._notice = f"Saved {await asyncio.to_thread(self._places.deliver, path)}"
 
     @contextmanager
     def _noticing(self) -> Iterator[None]:

@@ -135,6 +135,8 @@ class View:
     scan_note: str = ""
     notice: str = ""
     """The outcome of something that the owner just did."""
+    sounded_elsewhere: bool = False
+    """A background service sounds the alarm, so the window must not."""
 
 
 class Controls(Protocol):

@@ -1,0 +1,113 @@
+"""The main screen, and its bare form for the night."""
+
+from kivy.metrics import dp
+from kivy.uix.boxlayout import BoxLayout
+
+from mobile_viewer.state import WAVE_S
+from mobile_viewer.ui import theme
+from mobile_viewer.ui.charts import MotionChart, QualityBar, TrendChart, WaveChart
+from mobile_viewer.ui.parts import Card, Numeral, Pill, Tap, Text, column, fill, row, tall
+from mobile_viewer.view import View, Watch
+from rppg.readings import Status
+
+
+class PulseCard(Card):
+    def __init__(self) -> None:
+        self.rate = Numeral()
+        self._why = Text(size_sp=17, halign="center", **tall(42))
+        self._quality, self._bar = Text(size_sp=12, color=theme.MUTED, bold=True), QualityBar()
+        self._quality.size_hint_x, self._quality.width = None, dp(96)
+        self._foot = row(self._quality, self._bar, **tall(22))
+        super().__init__("PULSE, BPM", size_hint_y=3)
+        self._status = Pill()
+        self.heading.add_widget(self._status)
+        self.heading.height = dp(32)
+
+    def show(self, watch: Watch) -> None:
+        word, colour = theme.status_of(watch)
+        reading = watch.reading
+        self._status.show(word, colour)
+        self.rate.text = theme.rate_text(watch.bpm)
+        self.rate.color = theme.TEXT if _is_fresh(watch) else theme.MUTED
+        self._why.text = _caption(watch)
+        if reading:
+            self._quality.text = f"QUALITY {reading.quality:.0%}"
+            self._bar.show((reading.quality, colour))
+        below = [self._why] if self._why.text else [] if watch.rate_only else [self._foot]
+        fill(self, self.heading, self.rate, *below)
+
+
+class LiveScreen(BoxLayout):
+    def __init__(self) -> None:
+        super().__init__(spacing=dp(theme.GAP_DP))
+        self.pulse = PulseCard()
+        self._motion = Text(size_sp=24, bold=True, shorten=True)
+        self._breathing = Text(size_sp=24, bold=True, shorten=True)
+        self._facts = row(
+            Card("MOTION", self._motion), Card("BREATHING", self._breathing), **tall(72)
+        )
+        self._wave, self._trend, self._timeline = WaveChart(), TrendChart(), MotionChart()
+        self._wave_card = Card(f"PULSE WAVE, LAST {WAVE_S:.0f} S", self._wave, size_hint_y=1.15)
+        self._trend_card, self._timeline_card = Card("", self._trend), Card("", self._timeline)
+        hint = Text("Tap to change", 12, theme.MUTED, halign="right", size_hint_x=0.6)
+        self._trend_card.heading.add_widget(hint)
+        self._past = Tap(self._next_span, orientation="vertical", spacing=dp(theme.GAP_DP))
+        self._left, self._right = column(), column()
+        self._span = 0
+
+    def show(self, view: View, *, wide: bool) -> None:
+        watch, reading = view.watch, view.watch.reading
+        self._arrange(wide=wide, rate_only=watch.rate_only)
+        self.pulse.show(watch)
+        self._motion.text = theme.MOTIONS[reading.motion][0] if reading and reading.motion else "--"
+        breaths = reading.breaths_per_min if reading else None
+        self._breathing.text = "--" if breaths is None else f"{breaths:.0f} / min"
+        self._wave.show(watch.wave)
+        trend = watch.trends[self._span % len(watch.trends)] if watch.trends else None
+        span = f", LAST {theme.span_text(trend.span_s).upper()}" if trend else ""
+        self._trend_card.title.text, self._timeline_card.title.text = (
+            f"TREND{span}",
+            f"MOTION{span}",
+        )
+        self._trend.show(trend.bpm if trend else ())
+        self._timeline.show(trend.motion if trend else ())
+
+    def _arrange(self, *, wide: bool, rate_only: bool) -> None:
+        now = [self.pulse] if rate_only else [self.pulse, self._facts]
+        charts = [self._past] if rate_only else [self._wave_card, self._past]
+        fill(self._past, self._trend_card, *([] if rate_only else [self._timeline_card]))
+        self._past.size_hint_y = 2.8
+        self.orientation = "horizontal" if wide else "vertical"
+        if wide:
+            fill(self, fill(self._left, *now), fill(self._right, *charts))
+        else:
+            fill(self, *now, *charts)
+
+    def _next_span(self) -> None:
+        self._span += 1
+
+
+class NightScreen(BoxLayout):
+    """Only the rate, to be read from a bed without lighting the room."""
+
+    def __init__(self) -> None:
+        super().__init__(orientation="vertical")
+        self._rate = Numeral()
+        self._words = Text(size_sp=22, color=theme.EMBER, halign="center", **tall(60))
+        fill(self, self._rate, self._words)
+
+    def show(self, view: View, *, wide: bool) -> None:
+        watch = view.watch
+        motion = watch.reading.motion if watch.reading else None
+        self._rate.text = theme.rate_text(watch.bpm)
+        self._rate.color = (*theme.EMBER[:3], 1 if _is_fresh(watch) else 0.55)
+        self._words.text = _caption(watch) or "bpm" + (f"  ·  {motion.title()}" if motion else "")
+
+
+def _is_fresh(watch: Watch) -> bool:
+    return bool(watch.reading and watch.reading.status is Status.MEASURING and watch.bpm)
+
+
+def _caption(watch: Watch) -> str:
+    held = watch.reading and watch.reading.status is Status.HELD
+    return f"Last good rate. {watch.explanation}" if held else watch.explanation
