@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rppg.arrays import Floats
 from rppg.contact.sources.steady import SteadyClock
@@ -50,7 +51,11 @@ class Retimer:
         times_s: Floats = np.empty(0)
         if self._step_s is not None and len(self._rows):
             steady = self._steady
-            times_s = self._even(steady, final) if steady else self._exact(self._step_s, final)
+            times_s = (
+                self._even(steady, self._step_s, final)
+                if steady
+                else self._exact(self._step_s, final)
+            )
         rows, self._rows = np.split(self._rows, [len(times_s)])
         if len(self._rows) > MAX_WAITING_ROWS:
             raise StuckClockError
@@ -82,7 +87,7 @@ class Retimer:
         else:
             self._step_s = float(np.median(steps_s[steps_s > 0]))
 
-    def _changes(self) -> tuple[Floats, np.ndarray[tuple[int, ...], np.dtype[np.intp]]]:
+    def _changes(self) -> tuple[Floats, NDArray[np.intp]]:
         """Each new stamp, and the first row that has it."""
         latest_s = np.fmax.accumulate(np.append(-math.inf, self._stamps_s))
         rows = np.flatnonzero(latest_s[1:] > latest_s[:-1])
@@ -100,8 +105,10 @@ class Retimer:
         self.counts["filled"] += int(np.count_nonzero(offsets))
         return np.asarray(stamps_s[np.maximum(before, 0)] + offsets * steps_s[before])
 
-    def _even(self, clock: SteadyClock, final: bool) -> Floats:
+    def _even(self, clock: SteadyClock, step_s: float, final: bool) -> Floats:
         stamps_s, starts = self._changes()
+        apart = np.diff(stamps_s, prepend=-math.inf) >= CROWDED * step_s  # a burst is one packet
+        stamps_s, starts = stamps_s[apart], starts[apart]
         ends = np.append(starts[1:], len(self._stamps_s)) if final else starts[1:]
         done: list[Floats] = [np.empty(0)]
         for count, stamp_s in zip(np.diff(ends, prepend=0).tolist(), stamps_s.tolist()):  # noqa: B905

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rppg.arrays import Floats
 from rppg.contact.sources.retime import Retimer, StuckClockError
 from rppg.contact.sources.serial_lines import FormatLearner, Line, LineFormat, parse_line
 from rppg.contact.sources.source import Samples
@@ -146,10 +147,10 @@ class SerialDecoder:
         self._reset_clocks()
         yield None
 
-    def _take(self, times_s: np.ndarray) -> Samples:
+    def _take(self, times_s: Floats) -> Samples:
         rows, self._untimed = self._untimed[: len(times_s)], self._untimed[len(times_s) :]
         return self._samples(times_s, np.array(rows))
 
-    def _samples(self, times_s: np.ndarray, rows: np.ndarray) -> Samples:
+    def _samples(self, times_s: Floats, rows: Floats) -> Samples:
         assert self._format is not None
         return Samples(times_s, dict(zip(self._format.names, rows.T, strict=True)))
