@@ -1,4 +1,4 @@
-"""Real frames turned grey, with a known pulse and breath, and noise of 2 levels. Needs ../shared."""
+"""Real frames turned grey, with a known pulse and breath and sensor noise. Needs ../shared."""
 
 import numpy as np
 
@@ -36,10 +36,11 @@ def main() -> None:
                     r.breaths_per_min - breaths for r in readings if r.breaths_per_min
                 ]
             low, high = limits_of_agreement(np.array(errors))
+            worst = max(map(abs, breath_errors), default=np.nan)
             print(
                 f"{subject}, {strength:.1%}: coverage {len(errors) / points:.0%}, limits of "
-                f"agreement {low:+.2f} to {high:+.2f} bpm; breathing {len(breath_errors) / points:.0%}, "
-                f"worst error {max(map(abs, breath_errors), default=np.nan):.1f} a minute",
+                f"agreement {low:+.2f} to {high:+.2f} bpm; breathing coverage "
+                f"{len(breath_errors) / points:.0%}, worst error {worst:.1f} a minute",
                 flush=True,
             )
 

@@ -1,4 +1,4 @@
-"""A simulated night in infrared, with turning over: alerts, coverage and memory. Needs ../shared."""
+"""A simulated infrared night with turning over: alerts, coverage and memory. Needs ../shared."""
 
 import argparse
 import math

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from rppg.errors import DeviceError, InputError, OutputError, RppgError, SetupError
+from rppg.version import __version__
 
 if TYPE_CHECKING:
     from rppg.alerts import AlertEngine
@@ -27,8 +28,6 @@ if TYPE_CHECKING:
     )
     from rppg.record.summary import Summary
     from rppg.skin.samples import Outline
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Alert",

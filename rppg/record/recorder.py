@@ -11,11 +11,11 @@ from datetime import datetime
 from itertools import islice
 from pathlib import Path
 
-from rppg import __version__
 from rppg.errors import InputError, OutputError
 from rppg.readings import AlertKind, Update
 from rppg.record.database import connect, refusing_damage, transaction
 from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED
+from rppg.version import __version__
 
 _log = logging.getLogger(__name__)
 
