@@ -1,6 +1,8 @@
 """Even sample times from stamps that only say roughly when packets arrived."""
 
+from bisect import bisect_left
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +12,10 @@ LEARN_S = 3.0
 """Long enough that the usual 30 ms of jitter puts the first rate within about 1 %."""
 LEARN_PACKETS = 5
 MEMORY_S = 60.0
-REFIT_S = 0.25
+POINT_S = 0.2
+REFIT_S = 1.0
+FITS_AGREE = 0.05
+"""If the first line and the median slope differ by more, the line has bridged a loss."""
 LATE_S = 0.15
 """A packet later than this, and than the usual jitter, was held up or follows a loss."""
 CATCH_UP_S = 0.5
@@ -27,7 +32,10 @@ _JITTER_MARGIN = 4
 
 
 class SteadyClock:
-    """The sensor samples evenly, so a line through (count, stamp) is its clock."""
+    """The sensor samples evenly, so a line through (count, stamp) is its clock.
+
+    Packets are only ever late, so the line is laid under the points, not through their middle.
+    """
 
     def __init__(self) -> None:
         self._held: list[tuple[int, float]] = []
@@ -37,6 +45,8 @@ class SteadyClock:
         self._last_s = 0.0
         self._lost_s = 0.0
         self._jitter_s = 0.0
+        self._zero_s = 0.0
+        self._fitted_s = -np.inf
         self._losses: deque[float] = deque(maxlen=LOSSES_IN_A_ROW)
 
     def add(self, count: int, stamp_s: float) -> list[Floats]:
@@ -61,9 +71,13 @@ class SteadyClock:
         period_s = float(
             np.median((stamps_s[lag:] - stamps_s[:-lag]) / (counts[lag:] - counts[:-lag]))
         )
+        under_s, _ = _line_under(list(zip(counts.tolist(), stamps_s.tolist(), strict=True)))
+        if abs(under_s - period_s) < FITS_AGREE * period_s:
+            period_s = under_s
         lateness_s = stamps_s - counts * period_s
         self._jitter_s = float(np.median(np.abs(np.diff(lateness_s))))
-        self._last_s = float(np.median(lateness_s[:lag]))
+        self._last_s = float(np.min(lateness_s))
+        self._zero_s = self._last_s - self._lost_s - self._count * period_s
         self._period_s = period_s
         self._points.clear()
         self._losses.clear()
@@ -81,8 +95,10 @@ class SteadyClock:
         if late_s > max(LATE_S, _JITTER_MARGIN * self._jitter_s):
             if not final and stamp_s - self._held[0][1] < CATCH_UP_S:
                 return []
-            self._last_s += late_s
-            self._lost_s += late_s
+            counts, stamps_s = np.array(self._held).T
+            lost_s = float(np.min(stamps_s - np.cumsum(counts) * period_s)) - self._last_s
+            self._last_s += lost_s
+            self._lost_s += lost_s
             self._losses.append(self._count * period_s)
             late_s = 0.0
         if not (final or learning) and self._rate_changed(late_s):
@@ -90,11 +106,12 @@ class SteadyClock:
             return []
         self._held = []
         self._jitter_s += _JITTER_GAIN * (abs(late_s) - self._jitter_s)
-        step_s = period_s * (1 + min(max(late_s / STEER_S, -MAX_STEER), MAX_STEER))
+        behind_s = self._zero_s + self._count * period_s + self._lost_s - self._last_s
+        step_s = period_s * (1 + min(max(behind_s / STEER_S, -MAX_STEER), MAX_STEER))
         times_s = self._last_s + step_s * np.arange(1, count + 1, dtype=np.float64)
         self._last_s = float(times_s[-1])
         self._count += count
-        self._refit(stamp_s - self._lost_s)
+        self._refit(stamp_s - self._lost_s, period_s, learning=learning)
         return [times_s]
 
     def _rate_changed(self, late_s: float) -> bool:
@@ -102,14 +119,32 @@ class SteadyClock:
         slower = len(losses) == LOSSES_IN_A_ROW and losses[-1] - losses[0] < LEARN_S
         return slower or late_s < -max(EARLY_S, _JITTER_MARGIN * self._jitter_s)
 
-    def _refit(self, stamp_s: float) -> None:
+    def _refit(self, stamp_s: float, period_s: float, *, learning: bool) -> None:
         points = self._points
-        if points and stamp_s - points[-1][1] < REFIT_S:
-            return
+        if points and stamp_s // POINT_S == points[-1][1] // POINT_S:  # keep the more punctual
+            if stamp_s - points[-1][1] > (self._count - points[-1][0]) * period_s:
+                return
+            points.pop()
         points.append((self._count, stamp_s))
         while stamp_s - points[0][1] > MEMORY_S:
             points.popleft()
-        if stamp_s - points[0][1] >= LEARN_S:
-            counts, stamps_s = np.array(points).T
-            counts -= counts.mean()
-            self._period_s = float(counts @ (stamps_s - stamp_s) / (counts @ counts))
+        enough = stamp_s - points[0][1] >= LEARN_S
+        if enough and not learning and stamp_s - self._fitted_s >= REFIT_S:
+            self._fitted_s = stamp_s
+            self._period_s, self._zero_s = _line_under(points)
+
+
+def _line_under(points: Sequence[tuple[int, float]]) -> tuple[float, float]:
+    """Slope and intercept of the closest line below: the lower hull's edge at the middle."""
+    hull: list[tuple[int, float]] = []
+    for x, y in points:
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((x, y))
+    edge = bisect_left(hull, (hull[0][0] + hull[-1][0]) / 2, key=lambda point: point[0])
+    (x0, y0), (x1, y1) = hull[edge - 1], hull[edge]
+    slope = (y1 - y0) / (x1 - x0)
+    return slope, y0 - slope * x0

@@ -36,7 +36,9 @@ def choose_columns(table: Table, wanted: str | None) -> Choice:
         choice = Choice(time, choice.channels)
     if choice.has_pulse:
         return choice
-    choice = with_pulse(choice, [each for each in free if _may_be_wave(table, each)], table.name)
+    waves = [each for each in free if each != choice.time and _may_be_wave(table, each)]
+    # In a table of two columns a bad first cell is a fault to report, not a sign of text.
+    choice = with_pulse(choice, waves or (free if len(table.columns) <= 2 else []), table.name)
     if choice.time and _are_intervals(
         table.preview(choice.channels["ppg"]), table.preview(choice.time)
     ):

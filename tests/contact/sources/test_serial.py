@@ -159,3 +159,11 @@ def test_port_reconnects_while_time_goes_on(tmp_path):
         with plugged(link, 2):
             wait_for(source, has(2))
     assert np.all(np.diff(times_s) > 0)
+
+
+def test_a_busy_computer_does_not_warp_the_first_seconds():
+    packet = np.arange(len(TIMES)) // 25
+    delays_s = np.random.default_rng(2).uniform(0, 0.14, 200) * (np.arange(200) % 3 > 0)
+    delays_s[4:12] = np.where(delays_s[4:12], 0.14, 0)
+    samples = decode([str(v) for v in WAVE], (packet + 1) * 0.25 + delays_s[packet])
+    np.testing.assert_allclose(np.diff(samples.times_s), 0.01, rtol=0.003)

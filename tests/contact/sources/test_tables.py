@@ -203,4 +203,6 @@ def test_real_exports(name, rate_hz, channels):
         needs.module("wfdb")
     samples = read(needs.recording("formats") / name)
     assert len(samples.channels) == channels
-    np.testing.assert_allclose(1 / np.diff(samples.times_s), rate_hz, rtol=0.01)
+    rates_hz = 1 / np.diff(samples.times_s)
+    assert np.median(rates_hz) == pytest.approx(rate_hz, rel=0.005)
+    np.testing.assert_allclose(rates_hz, rate_hz, rtol=0.02)  # a hiccup in the stamps is spread out
