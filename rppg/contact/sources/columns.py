@@ -66,7 +66,8 @@ def recognise(columns: Sequence[Column], where: str) -> Choice:
     names = {each: _plain_name(each) for each in columns}
 
     def matching(pattern: re.Pattern[str]) -> list[Column]:
-        return [each for each, name in names.items() if pattern.fullmatch(name)]
+        found = [each for each, name in names.items() if pattern.fullmatch(name)]
+        return sorted(found, key=lambda each: _number_in(names[each]))  # green before green2
 
     greens, plain = matching(_GREEN), matching(_PLAIN)
     if "ambient" in names.values():
@@ -133,6 +134,10 @@ def announce(where: str, guess: Choice) -> None:
 def _plain_name(each: Column) -> str:
     words = _PREFIX.sub("", each.name).split("_")
     return "_".join(word for word in words if word not in _FILLER)
+
+
+def _number_in(name: str) -> int:
+    return int("".join(re.findall("[0-9]", name))[:9] or 0)
 
 
 def _is_light(each: Column) -> bool:

@@ -141,6 +141,6 @@ def _ticks(values: Floats) -> bool:
     """A pulse wave may rise for a while too, but not by equal steps."""
     if not rises(values := values[1:]):  # the first line may have been cut
         return False
-    steps = np.diff(values)
+    steps = np.diff(values[~np.isnan(values)])
     steps = steps[steps > 0]
     return bool(np.median(np.abs(steps - np.median(steps))) <= 0.1 * np.median(steps))

@@ -206,3 +206,8 @@ def test_real_exports(name, rate_hz, channels):
     rates_hz = 1 / np.diff(samples.times_s)
     assert np.median(rates_hz) == pytest.approx(rate_hz, rel=0.005)
     np.testing.assert_allclose(rates_hz, rate_hz, rtol=0.02)  # a hiccup in the stamps is spread out
+
+
+def test_channels_keep_their_numbers_in_any_order(tmp_path):
+    samples = read(write_rows(tmp_path / "a.csv", "green2,green,time_s", -WAVE, WAVE, TIMES))
+    np.testing.assert_array_equal(samples.channels["green"], WAVE)
