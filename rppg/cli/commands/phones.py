@@ -1,6 +1,9 @@
 """`rppg phones`: choose which phones may read a monitor over Bluetooth."""
 
 import argparse
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from rppg.cli import options
 from rppg.cli.printing import print_notice, print_result
@@ -43,7 +46,8 @@ def _pair(args: argparse.Namespace) -> int:
     from rppg.link.bluez.pairing import pair_one
 
     invitation = f"pairing is open for {args.duration:g} s: pick this monitor on the phone now"
-    phone = asyncio.run(pair_one(args.duration, lambda: print_notice(invitation)))
+    with _stopping_as_on_ctrl_c():
+        phone = asyncio.run(pair_one(args.duration, lambda: print_notice(invitation)))
     if phone is None:
         raise DeviceError(
             "no new phone paired: try again; if it was paired before, forget it on both sides first"
@@ -76,6 +80,18 @@ def _forget(args: argparse.Namespace) -> int:
     phone = asyncio.run(forget(args.address))
     print_result(f"Forgot {phone.address}  {phone.name}")
     return 0
+
+
+@contextmanager
+def _stopping_as_on_ctrl_c() -> Iterator[None]:
+    """So that the adapter's settings are also put back when an ssh session drops."""
+    numbers = (signal.SIGTERM, signal.SIGHUP)
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _require_bluez() -> None:

@@ -142,7 +142,7 @@ async def connect() -> AsyncIterator[Bluez]:
     finally:
         bus.disconnect()
         with suppress(OSError, EOFError):  # how it ended no longer matters
-            await bus.wait_for_disconnect()
+            await bus.wait_for_disconnect()  # type: ignore[no-untyped-call]
 
 
 def _adapter(path: str, objects: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> Adapter:
