@@ -3,13 +3,13 @@ title = rppg viewer
 package.name = viewer
 package.domain = org.rppg
 version.regex = __version__ = "(.*)"
-version.filename = %(source.dir)s/rppg/__init__.py
+version.filename = %(source.dir)s/rppg/version.py
 
 # Nothing is packaged unless it is named. Of rppg, only what needs just the standard library.
 source.dir = .
 source.include_exts = py
 source.exclude_patterns = *
-source.include_patterns = main.py, mobile_viewer/*, rppg/, rppg/__init__.py, rppg/errors.py, rppg/readings.py, rppg/link/, rppg/link/__init__.py, rppg/link/framing.py, rppg/link/heart_rate.py, rppg/link/uuids.py, rppg/link/wire.py
+source.include_patterns = main.py, mobile_viewer/*, rppg/, rppg/__init__.py, rppg/errors.py, rppg/readings.py, rppg/version.py, rppg/link/, rppg/link/__init__.py, rppg/link/framing.py, rppg/link/heart_rate.py, rppg/link/uuids.py, rppg/link/wire.py
 
 requirements = python3, kivy, android, pyjnius, able_recipe
 orientation = portrait, landscape, portrait-reverse, landscape-reverse

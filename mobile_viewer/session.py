@@ -2,10 +2,11 @@
 
 import asyncio
 import threading
+import time
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mobile_viewer import settings
@@ -18,6 +19,7 @@ from mobile_viewer.view import Device, Found, Route, View
 from rppg.errors import RppgError
 
 _REFRESH_S = 0.05
+_STALL_S = 4.0  # a reading may be a second old already, and must be gone at five
 _FIRST_CONTACT_S = advice.CONNECT_S + advice.PAIR_S
 
 
@@ -46,6 +48,8 @@ class Session:
         self._found: dict[Route, list[Found]] = {}
         self._scan_note = self._notice = ""
         self._view = View()
+        self._published_s = time.monotonic()
+        self._stalled: ViewerState | None = None
         self._stopping = asyncio.Event()
 
     @contextmanager
@@ -63,7 +67,16 @@ class Session:
             thread.join(2 * advice.CALL_S)
 
     def view(self) -> View:
-        return self._view
+        """Never a frozen number, even if a driver blocks the link's thread."""
+        view, stalled_s = self._view, time.monotonic() - self._published_s
+        if stalled_s < _STALL_S or view.device is None:
+            self._stalled = None
+            return view
+        if self._stalled is None:
+            self._stalled = ViewerState(self._clock, grace_s=-view.watch.silent_s - stalled_s)
+        watch = self._stalled.watch()
+        watch = replace(watch, sounding=view.watch.sounding + watch.sounding)
+        return replace(view, watch=watch, link_note="The link has stalled: restart the viewer")
 
     def scan(self) -> None:
         if self._scanning is None or self._scanning.done():
@@ -76,6 +89,8 @@ class Session:
         self._loop.call_soon_threadsafe(self._choose, None)
 
     def acknowledge(self, numbers: tuple[int, ...]) -> None:
+        if self._stalled:
+            self._stalled.acknowledge(numbers)
         self._loop.call_soon_threadsafe(lambda: self._state.acknowledge(numbers))
 
     def export(self) -> None:
@@ -101,6 +116,7 @@ class Session:
                 scan_note=self._scan_note,
                 notice=self._notice,
             )
+            self._published_s = time.monotonic()
             await asyncio.sleep(_REFRESH_S)
 
     def _choose(self, device: Device | None) -> None:

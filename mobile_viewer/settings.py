@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mobile_viewer.view import Device, Route
 from rppg.errors import InputError, OutputError
+from rppg.link.framing import BAUD
 
 VERSION = 1
 
@@ -49,10 +50,15 @@ def save(path: Path, device: Device | None) -> None:
 def _device(stored: dict[str, object]) -> Device:
     match stored:
         case {
-            "route": Route.BLE | Route.SERIAL as route,
+            "route": str(route),
             "address": str(address),
             "name": str(name),
             "baud": int(baud),
-        } if address.strip() and baud > 1:
+        } if (
+            route in (Route.BLE, Route.SERIAL)
+            and address.strip()
+            and address.isprintable()
+            and baud >= BAUD
+        ):
             return Device(Route(route), address, name, baud)
     raise ValueError("not a device")

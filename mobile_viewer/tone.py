@@ -18,8 +18,9 @@ _FADE_S = 0.01  # no clicks
 class Siren(Protocol):
     """Whatever wakes the owner."""
 
-    problem: str
-    """Why it may not be heard; empty when nothing is known to be wrong."""
+    @property
+    def problem(self) -> str:
+        """Why it may not be heard; empty when nothing is known to be wrong."""
 
     def set(self, on: bool) -> None:
         """Called many times a second."""

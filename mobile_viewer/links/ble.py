@@ -10,6 +10,7 @@ from bleak.exc import BleakBluetoothNotAvailableError, BleakError
 
 from mobile_viewer.links import Listener, Send, Transport, advice, within
 from mobile_viewer.links.decoding import deliver, describe, pick_characteristic
+from mobile_viewer.links.pairing import Pairing
 from mobile_viewer.view import Device, Found, Route
 from rppg.errors import DeviceError
 from rppg.link import uuids
@@ -19,13 +20,14 @@ _UNAVAILABLE = {"POWERED_OFF": advice.OFF, "NO_BLUETOOTH": advice.NO_ADAPTER}
 
 
 class Ble:
-    """The options go to bleak as they are: an adapter, or another back end."""
+    """The options go to bleak as they are, to name an adapter for example."""
 
     def __init__(
         self, *, client: dict[str, Any] | None = None, scanner: dict[str, Any] | None = None
     ) -> None:
         self._client_options = client or {}
         self._scanner_options = scanner or {}
+        self._pairing = Pairing()
 
     @property
     def transport(self) -> Transport:
@@ -53,25 +55,33 @@ class Ble:
 
             async def send(message: Message) -> None:
                 write = client.write_gatt_char(uuids.CONTROL, message.to_bytes(), response=True)
-                await within(advice.CALL_S, write, advice.STUCK)
+                with _explained():
+                    await within(advice.CALL_S, write, advice.STUCK)
 
             try:
                 await within(advice.CONNECT_S + advice.CALL_S, client.connect(), advice.NOT_FOUND)
-                await _subscribe(client, listener)
+                uuid = pick_characteristic(
+                    [c.uuid for c in client.services.characteristics.values()]
+                )
+                # macOS has no call for pairing: it pairs by itself when a value needs encryption.
+                if uuid == uuids.MESSAGES and sys.platform != "darwin":
+                    await self._pairing.attempt(lambda: _pair(client), listener)
+                await _subscribe(client, uuid, listener)
                 yield send
             finally:
                 with suppress(DeviceError, BleakError, OSError, EOFError):
                     await within(advice.CALL_S, client.disconnect(), advice.STUCK)
 
 
-async def _subscribe(client: BleakClient, listener: Listener) -> None:
-    uuid = pick_characteristic([found.uuid for found in client.services.characteristics.values()])
-    # macOS has no call for pairing: it pairs by itself when a value needs encryption.
-    if uuid == uuids.MESSAGES and sys.platform != "darwin":
-        listener.note(advice.PAIRING)
-        # A monitor run with --ble-open needs no bond, so only the subscription decides.
-        with suppress(BleakError, DeviceError, NotImplementedError):
-            await within(advice.PAIR_S, client.pair(), advice.NOT_PAIRED)
+async def _pair(client: BleakClient) -> bool:
+    try:
+        await client.pair()
+    except (BleakError, NotImplementedError):
+        return False
+    return True
+
+
+async def _subscribe(client: BleakClient, uuid: str, listener: Listener) -> None:
     try:
         start = client.start_notify(uuid, lambda _, data: deliver(listener, bytes(data), uuid))
         await within(advice.CONNECT_S, start, advice.NOT_PAIRED)

@@ -2,13 +2,14 @@
 
 import asyncio
 import logging
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
 from mobile_viewer.links import Send, Transport
 from mobile_viewer.state import ViewerState
 from mobile_viewer.view import Device
-from rppg.errors import RppgError
+from rppg.errors import DeviceError, RppgError
 from rppg.link.heart_rate import HeartRateMeasurement
 from rppg.link.wire import SEQUENCES, Message
 
@@ -73,6 +74,8 @@ class Supervisor:
             if (owed := self._state.alerts.unconfirmed) and clock() >= resend_s:
                 resend_s = clock() + RESEND_S
                 for message in owed:
-                    await send(replace(message, sequence=next(self._sequences) % SEQUENCES))
+                    # It stays owed. A link that refuses writes may still bring good readings.
+                    with suppress(DeviceError):
+                        await send(replace(message, sequence=next(self._sequences) % SEQUENCES))
             await asyncio.sleep(_TICK_S)
         self.status = self._failure

@@ -3,7 +3,7 @@
 import asyncio
 import struct
 from collections.abc import AsyncIterator, Callable, Iterable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import Any
 from uuid import UUID
 
@@ -11,6 +11,7 @@ from able import GATT_SUCCESS, STATE_CONNECTED, BluetoothDispatcher, WriteType
 
 from mobile_viewer.links import Listener, Send, Transport, advice, within
 from mobile_viewer.links.decoding import deliver, describe, pick_characteristic
+from mobile_viewer.links.pairing import Pairing
 from mobile_viewer.phone import system
 from mobile_viewer.view import Device, Found, Route
 from rppg.errors import DeviceError
@@ -27,7 +28,7 @@ _SHORT_UUIDS, _LONG_UUIDS, _NAMES = (2, 3), (6, 7), (8, 9)  # fields of an adver
 class _Dispatcher(BluetoothDispatcher):
     """Turns able's events, which come on Java's threads, into calls of `report`."""
 
-    report: Callable[..., None] = staticmethod(lambda *_: None)
+    report: Callable[..., object] = staticmethod(lambda *_: None)
 
     def on_error(self, message: str) -> None:
         """able's own would disable this object for good. The step's time limit reports it."""
@@ -63,6 +64,7 @@ class Gatt:
         self._context = context
         # able's queue runs on Kivy's clock, which stands still in a service. We await each step.
         self._able = _Dispatcher(queue_timeout=0, runtime_permissions=[])
+        self._pairing = Pairing()
         self._listener: Listener | None = None
         self._waiting: dict[str, asyncio.Future[Any]] = {}
         self._seen: dict[str, tuple[int, Found]] = {}
@@ -94,9 +96,7 @@ class Gatt:
                 offered = await self._step("services", advice.CONNECT_S, advice.STUCK)
                 uuid = pick_characteristic(offered)
                 if uuid == uuids.MESSAGES and remote.getBondState() != _BONDED:
-                    listener.note(advice.PAIRING)
-                    with suppress(DeviceError):  # a monitor run with --ble-open needs no bond
-                        await within(advice.PAIR_S, _bond(remote), advice.NOT_PAIRED)
+                    await self._pairing.attempt(lambda: _bond(remote), listener)
                 await self._subscribe(offered[uuid])
 
                 async def send(message: Message) -> None:
@@ -150,12 +150,12 @@ class Gatt:
             self._seen[address] = (rssi, Found(Device(Route.BLE, address, name), what))
 
 
-async def _bond(remote: Any) -> None:
+async def _bond(remote: Any) -> bool:
     remote.createBond()
     while True:
         await asyncio.sleep(_BOND_POLL_S)
-        if remote.getBondState() != _BONDING:
-            return
+        if (state := remote.getBondState()) != _BONDING:
+            return bool(state == _BONDED)
 
 
 def _services(fields: Iterable[tuple[int, bytes]]) -> Iterable[str]:

@@ -31,8 +31,10 @@ class ViewerApp(App):
         self._controls, self._siren = controls, siren
         self._testing_until_s = 0.0
         self.tab = "Live"
-        self.screens = {
-            "Live": LiveScreen(),
+        self._live = LiveScreen()
+        self._drawn: object = None
+        self.screens: dict[str, BoxLayout] = {
+            "Live": self._live,
             "Night": NightScreen(),
             "Alerts": HistoryScreen(controls, self._test_alarm),
             "Devices": DevicesScreen(controls, self._choose),
@@ -72,6 +74,11 @@ class ViewerApp(App):
         sounding = view.watch.sounding
         testing = Clock.get_boottime() < self._testing_until_s
         self._siren.set(testing or (bool(sounding) and not view.sounded_elsewhere))
+        # Drawing the same picture again would only drain the battery.
+        inputs = (view, wide, self.tab, self._live.span, self._siren.problem)
+        if inputs == self._drawn:
+            return
+        self._drawn = inputs
         self.title = f"{sounding[0].text} - {TITLE}" if sounding else TITLE
         if not sounding:
             self._show_page(view, wide=wide)

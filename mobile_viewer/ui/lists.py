@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from kivy.metrics import dp
 from kivy.uix.boxlayout import BoxLayout
@@ -96,7 +97,7 @@ def _episode_row(episode: Episode) -> Widget:
 def _entry(title: str, detail: str, badge: tuple[str, theme.Colour]) -> Widget:
     pill = Pill()
     pill.show(*badge)
-    one_line = {"shorten": True, "shorten_from": "right"}
+    one_line: dict[str, Any] = {"shorten": True, "shorten_from": "right"}
     words = column(
         Text(title, 17, bold=True, **one_line), Text(detail, 13, theme.MUTED, **one_line), spacing=0
     )

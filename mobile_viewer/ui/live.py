@@ -53,7 +53,7 @@ class LiveScreen(BoxLayout):
         self._trend_card.heading.add_widget(hint)
         self._past = Tap(self._next_span, orientation="vertical", spacing=dp(theme.GAP_DP))
         self._left, self._right = column(), column()
-        self._span = 0
+        self.span = 0
 
     def show(self, view: View, *, wide: bool) -> None:
         watch, reading = view.watch, view.watch.reading
@@ -63,7 +63,7 @@ class LiveScreen(BoxLayout):
         breaths = reading.breaths_per_min if reading else None
         self._breathing.text = "--" if breaths is None else f"{breaths:.0f} / min"
         self._wave.show(watch.wave)
-        trend = watch.trends[self._span % len(watch.trends)] if watch.trends else None
+        trend = watch.trends[self.span % len(watch.trends)] if watch.trends else None
         span = f", LAST {theme.span_text(trend.span_s).upper()}" if trend else ""
         self._trend_card.title.text, self._timeline_card.title.text = (
             f"TREND{span}",
@@ -84,7 +84,7 @@ class LiveScreen(BoxLayout):
             fill(self, *now, *charts)
 
     def _next_span(self) -> None:
-        self._span += 1
+        self.span += 1
 
 
 class NightScreen(BoxLayout):

@@ -1,0 +1,42 @@
+"""What the real widgets say, in both orientations."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.mobile_viewer.support import PATIENCE_S, x_server
+from tests.support.runs import ROOT
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs an X server")
+
+WORDS = {
+    "live": {"MEASURING", "SYNTHETIC", "Stationary"},
+    "night": {"SYNTHETIC", "bpm  ·  Stationary"},
+    "held": {"HELD", "Last good rate. Hold still", "Strong"},
+    "silenced": {"ABSENT", "No face in view", "Out of view or face covered: silenced for now"},
+    "stale": {"NO DATA", "No data for 6 s"},
+    "strap": {"Chest strap", "69"},
+    "alarm": {"Out of view or face covered", "SYNTHETIC  ·  CHECK ON THEM", "Acknowledge"},
+    "lost": {"Connection lost", "Acknowledge"},
+    "history": {"ONGOING", "ENDED", "Export CSV"},
+    "devices": {"Nursery", "Scan"},
+}
+
+
+def test_every_screen_says_its_state_in_words(tmp_path):
+    command = [sys.executable, "-m", "tests.mobile_viewer.screens", tmp_path]
+    with x_server(tmp_path, "1280x1024") as env:
+        subprocess.run(command, cwd=ROOT, env=env, check=True, timeout=PATIENCE_S)
+    seen = json.loads((tmp_path / "seen.json").read_text())
+    assert len(seen) == 2 * len(WORDS)
+    for key, screen in seen.items():
+        name, orientation = key.split("-")
+        width, height = screen["size"]
+        has_rate = any(word.isdigit() for word in screen["words"])
+        assert WORDS[name] | {"Not a medical device"} <= set(screen["words"]), key
+        assert has_rate == (name in ("live", "night", "held", "strap")), key
+        assert screen["sounding"] == (name in ("alarm", "lost")), key
+        assert screen["least_target"] >= 48, key
+        assert (width > height) == (orientation == "landscape")
