@@ -1,0 +1,52 @@
+"""Joins the static files into one page, so that no further address has to carry the token."""
+
+import base64
+import hashlib
+from dataclasses import dataclass
+from importlib.resources import files
+from string import Template
+from typing import Literal
+
+View = Literal["monitor", "rooms"]
+
+_SHARED_SCRIPTS = ("basics", "link", "alerts", "siren", "alarm", "export")
+_VIEW_SCRIPTS = {"monitor": ("charts", "monitor"), "rooms": ("rooms",)}
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    html: bytes
+    policy: str
+    """A content security policy that allows this page's own script and style, and no others."""
+
+
+def build_page(view: View) -> Page:
+    """It is the same for every run: no name or reading is ever written into the markup."""
+    names = (*_SHARED_SCRIPTS, *_VIEW_SCRIPTS[view], "app")
+    script = "\n".join(['"use strict";', *(_read(f"{name}.js") for name in names)])
+    style = _read("style.css")
+    html = Template(_read("page.html")).substitute(
+        main=_read(f"{view}.html"), style=style, script=script
+    )
+    rules = (
+        "default-src 'none'",
+        f"script-src {_hash(script)}",
+        f"style-src {_hash(style)}",
+        "connect-src 'self'",
+        "img-src blob: data:",
+        "worker-src blob:",
+        "base-uri 'none'",
+        "form-action 'none'",
+        "frame-ancestors 'none'",
+        "require-trusted-types-for 'script'",
+        "trusted-types ticker",
+    )
+    return Page(html.encode(), "; ".join(rules))
+
+
+def _read(name: str) -> str:
+    return (files("rppg.link.web") / "static" / name).read_text(encoding="utf-8")
+
+
+def _hash(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

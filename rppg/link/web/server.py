@@ -1,0 +1,147 @@
+"""Serves a board from a thread of its own, so that no browser can hold up the measurement."""
+
+import asyncio
+import json
+import logging
+import socket
+import threading
+from collections.abc import Awaitable, Callable
+
+from aiohttp import web
+
+from rppg.link.web.access import Token
+from rppg.link.web.board import Board, Cursor
+from rppg.link.web.page import build_page
+
+_LOOK_S = 0.1  # changes this close together share one answer
+_LOOKS = 10  # with no news for a second, answer anyway: the page judges the link by its answers
+_CLIENT_LIMIT_S = 10.0  # to send a request's body, or to take an answer
+_CLOSE_LIMIT_S = 3.0
+_MAX_BODY_BYTES = 100_000  # the numbers of every alert in a thousand rooms
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "Server": "rppg",
+    "X-Content-Type-Options": "nosniff",
+}
+_REFUSAL = "Open the whole address that rppg printed, with its token.\n"
+
+_log = logging.getLogger(__name__)
+# aiohttp quotes a malformed request, token and all. This logger has no parent to pass it to.
+_unheard = logging.Logger("unheard", level=logging.CRITICAL + 1)
+
+_Route = Callable[[web.BaseRequest], Awaitable[web.Response]]
+
+
+class Routes:
+    """One handler and no router, so that nothing is answered before the token is checked."""
+
+    def __init__(
+        self, board: Board, token: Token, still_jpeg: Callable[[], bytes | None] | None = None
+    ) -> None:
+        self._board = board
+        self._token = token
+        self._still_jpeg = still_jpeg
+        self._page = build_page(board.view)
+        self._said_failure = False
+        self._routes: dict[tuple[str, str], _Route] = {
+            ("GET", "/"): self._index,
+            ("GET", "/state"): self._state,
+            ("GET", "/still.jpg"): self._still,
+            ("POST", "/acknowledge"): self._acknowledge,
+        }
+
+    async def handle(self, request: web.BaseRequest) -> web.Response:
+        response = await self._answer(request)
+        for name, value in _HEADERS.items():
+            response.headers.setdefault(name, value)
+        try:
+            async with asyncio.timeout(_CLIENT_LIMIT_S):
+                await response.prepare(request)
+                await response.write_eof()
+        except (TimeoutError, ConnectionError):
+            if request.transport:
+                request.transport.abort()  # closing would wait for the client to read
+        return response
+
+    async def _answer(self, request: web.BaseRequest) -> web.Response:
+        bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
+        if not (self._token.matches(bearer) | self._token.matches(request.query.get("token", ""))):
+            return web.Response(status=401, text=_REFUSAL, headers={"WWW-Authenticate": "Bearer"})
+        if (route := self._routes.get((request.method, request.path))) is None:
+            return web.Response(status=404)
+        try:
+            return await route(request)
+        except Exception as error:
+            if not self._said_failure:
+                self._said_failure = True
+                _log.error("the dashboard failed (%s): please report this", type(error).__name__)
+            return web.Response(status=500)
+
+    async def _index(self, _request: web.BaseRequest) -> web.Response:
+        headers = {"Content-Security-Policy": self._page.policy}
+        return web.Response(body=self._page.html, content_type="text/html", headers=headers)
+
+    async def _state(self, request: web.BaseRequest) -> web.Response:
+        cursor = Cursor()
+        if request.query.get("run") == self._board.run:
+            try:
+                cursor = Cursor(*(int(request.query.get(n, 0)) for n in ("revision", "records")))
+            except ValueError:
+                return web.Response(status=400)
+            for _ in range(_LOOKS):
+                await asyncio.sleep(_LOOK_S)
+                if self._board.revision != cursor.revision:
+                    break
+        text = json.dumps(self._board.state(cursor), separators=(",", ":"))
+        return web.json_response(text=text)
+
+    async def _still(self, _request: web.BaseRequest) -> web.Response:
+        jpeg = await asyncio.to_thread(self._still_jpeg) if self._still_jpeg else None
+        if jpeg is None:
+            return web.Response(status=404)
+        return web.Response(body=jpeg, content_type="image/jpeg")
+
+    async def _acknowledge(self, request: web.BaseRequest) -> web.Response:
+        try:
+            async with asyncio.timeout(_CLIENT_LIMIT_S):
+                body = json.loads(await request.clone(client_max_size=_MAX_BODY_BYTES).read())
+            run, numbers = body["run"], list(body["numbers"])
+        except (ValueError, TypeError, KeyError, RecursionError, OSError, web.HTTPException):
+            return web.Response(status=400)
+        if not all(type(number) is int for number in numbers):
+            return web.Response(status=400)
+        if run != self._board.run:  # its numbers name other alerts now
+            return web.Response(status=409)
+        self._board.acknowledge(numbers)
+        return web.Response(status=204)
+
+
+class WebServer:
+    """Serves on a socket that is already listening, until `close`."""
+
+    def __init__(self, listener: socket.socket, routes: Routes) -> None:
+        self._closing = threading.Event()
+        self._thread = threading.Thread(
+            target=lambda: asyncio.run(self._serve(listener, routes)), name="web", daemon=True
+        )
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(_CLOSE_LIMIT_S)
+
+    async def _serve(self, listener: socket.socket, routes: Routes) -> None:
+        server = web.Server(
+            routes.handle, access_log=None, logger=_unheard, keepalive_timeout=_CLIENT_LIMIT_S
+        )
+        runner = web.ServerRunner(server, shutdown_timeout=2 * _LOOK_S)
+        with listener:
+            await runner.setup()
+            await web.SockSite(runner, listener).start()
+            while not self._closing.is_set():
+                await asyncio.sleep(_LOOK_S)
+            await runner.cleanup()

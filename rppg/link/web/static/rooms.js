@@ -1,0 +1,75 @@
+// The page of many rooms.
+
+const BY_NAME = new Intl.Collator([], { numeric: true });
+
+class View {
+  /** When the server last looked at its broker. It raises the alerts for silent rooms itself. */
+  dataS = -Infinity;
+  context = "";
+  #rooms = new Map();
+  #connected = false;
+  #book;
+  #raised;
+
+  constructor(book) {
+    this.#book = book;
+    this.#raised = new EpisodeList(byId("raised"), book);
+  }
+
+  follow(state, toLocal) {
+    this.dataS = toLocal(state.checked_s);
+    this.#connected = state.connected;
+    for (const told of state.rooms) {
+      const tile = this.#rooms.get(told.name)?.tile ?? byId("room").content.firstElementChild.cloneNode(true);
+      this.#rooms.set(told.name, { ...told, tile, atS: told.reading ? toLocal(told.reading.at_s) : -Infinity });
+    }
+    if (state.names) {
+      const names = state.names.sort(BY_NAME.compare);
+      this.#rooms = new Map(names.map((name) => [name, this.#rooms.get(name)]));
+    }
+  }
+
+  /** What is wrong beyond the server, in a word or two. */
+  get trouble() {
+    return this.#connected ? "" : "No broker";
+  }
+
+  show() {
+    const open = this.#book.episodes.filter(isOpen);
+    const alerts = new Map([...this.#rooms.keys()].map((name) => [name, []]));
+    for (const episode of open) alerts.get(episode.room)?.push(episode);
+    const ranked = [...this.#rooms.values()].map((room) => {
+      this.#showRoom(room, alerts.get(room.name));
+      return { tile: room.tile, urgency: Math.max(0, ...alerts.get(room.name).map((e) => this.#urgency(e))) };
+    });
+    ranked.sort((a, b) => b.urgency - a.urgency); // stable, so by name within each rank
+    arrange(byId("rooms"), ranked.map(({ tile }) => tile));
+    this.#raised.show(open.filter((episode) => episode.room === null));
+    byId("no-rooms").hidden = ranked.length > 0;
+    const troubled = ranked.filter(({ urgency }) => urgency > 0).length;
+    const rooms = `${ranked.length} ${ranked.length === 1 ? "room" : "rooms"}`;
+    setText(byId("subtitle"), troubled ? `${rooms}, ${troubled} with alerts` : rooms);
+  }
+
+  /** Sounding before silenced before only shown; then the person before the equipment. */
+  #urgency(episode) {
+    return 1 + 4 * this.#book.sounds(episode) + 2 * episode.audible + !episode.technical;
+  }
+
+  #showRoom(room, alerts) {
+    const reading = room.online && now() - room.atS < STALE_S ? room.reading : null;
+    const rate = rateOf(reading);
+    const breaths = reading?.breaths_per_min != null && `${Math.round(reading.breaths_per_min)} breaths a minute`;
+    const tone = alerts.some((episode) => !episode.technical) ? "physiological" : "technical";
+    const look = `card room ${rate.look} ${alerts.length ? tone : ""}`;
+    const words = (episode) => (this.#book.fate(episode) ? `${episode.text} (${this.#book.fate(episode)})` : episode.text);
+    const [name, { firstChild: bpm }, state, detail, raised, synthetic] = room.tile.children;
+    if (room.tile.className !== look) room.tile.className = look;
+    setText(name, room.name);
+    setText(bpm, rate.text);
+    setText(state, STATUS_WORDS[reading?.status] ?? (room.online ? "No data" : "Offline"));
+    setText(detail, [reading?.hint ?? MOTION_WORDS[reading?.motion], breaths].filter(Boolean).join(" · "));
+    setText(raised, alerts.map(words).join("\n"));
+    if (synthetic.hidden === room.synthetic) synthetic.hidden = !room.synthetic;
+  }
+}
