@@ -1,13 +1,29 @@
 """The stages between a sensor's samples and an estimate."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.contact.activity import Activity
+from rppg.contact.analyser import WORN, WornAnalyser
+from rppg.contact.beats import SETTLED_S
+from rppg.contact.cancellers import canceller_for
 from rppg.contact.layout import Layout
-from rppg.pulse.core import Estimate, RateCore
-from rppg.readings import Beat, Motion, WavePoint
+from rppg.contact.light import FINE_HZ, Logarithm, fill_missing
+from rppg.contact.wear import Wear
+from rppg.pulse.core import LONGEST_GAP_S, Estimate, RateCore
+from rppg.pulse.filters import BandPass
+from rppg.pulse.resample import Resampler
+from rppg.pulse.spectrum import GRID_HZ
+from rppg.readings import Beat, Motion, Reason, WavePoint
+
+LIFELESS_S = 3
+"""Of nothing but noise, before the sensor is called unworn."""
+SETTLING_S = 5
+"""After movement, the window needs this long to fill with still samples again."""
+WAVE_BAND_HZ = (0.4, 8.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,26 +36,113 @@ class Second:
 
 
 class Pipeline:
-    """Passes the pulse channels to the rate core."""
+    """Even grid, logarithm, canceller, rate core; beside them, the checks of wear and motion."""
 
     def __init__(self, layout: Layout, canceller: str, range_bpm: tuple[float, float]) -> None:
-        self.layout = layout
-        self._core = RateCore(*range_bpm)
-        self._beats: list[Beat] = []
+        self._canceller = canceller_for(canceller, layout)
+        self.layout = self._canceller.takes
+        self._activity = Activity()
+        self._wear = Wear()
+        self._held = np.full(len(self.layout.names), np.nan)
+        self._last_s = self._moved_s = -math.inf
+        self._trust = 0.0
+        self._leftover: list[Beat] = []
+        self._light = Logarithm(self.layout.optical)
+        self._analyser = WornAnalyser(self._canceller.gives, self._activity, self._light)
+        self._core = RateCore(*range_bpm, self._analyser, WORN)
+        self._restart()
 
     def push(self, times_s: Floats, rows: Floats) -> list[WavePoint]:
         """Take samples that cross no whole second."""
-        pulses = rows[:, self.layout.pulse_columns]
-        known = np.isfinite(pulses).all(axis=1)
-        update = self._core.push(times_s[known], pulses[known])
-        self._beats += update.beats
-        return list(update.wave)
+        layout = self.layout
+        known = fill_missing(rows, self._held, len(layout.pulses)) > 0
+        if not known.all():
+            times_s, rows = times_s[known], rows[known]
+        if not len(times_s):
+            return []
+        if times_s[0] - self._last_s > LONGEST_GAP_S:
+            self._leftover += self.finish()
+            self._restart()
+        self._last_s = float(times_s[-1])
+        self._wear.push(times_s, rows[:, layout.pulse_columns])
+        self._activity.push(rows[:, layout.axis_columns])
+        grid_s, fine = self._resampler.push(times_s, self._from_first_values(rows))
+        if not len(fine):
+            return []
+        cleaned = self._canceller.push(self._light.push(fine))
+        self._core.push(grid_s, cleaned)
+        self._analyser.push_fine(float(grid_s[-1]), cleaned)
+        return self._wave(grid_s, cleaned[:, layout.pulse_columns])
 
     def judge(self, time_s: float) -> Second:
         """Judge the window that ends now."""
-        return Second(self._core.estimate(time_s), None, self.finish())
+        self._activity.close_second()
+        motion, fault = self._activity.motion, self._wear.close_second()
+        if motion in (Motion.MILD, Motion.STRONG):
+            self._moved_s = time_s
+        if fault in (Reason.SATURATED, Reason.NOT_WORN):
+            self._restart()  # nothing from before says what the rate will be afterwards
+        estimate = self._core.estimate(time_s)
+        if self._analyser.lifeless_s >= LIFELESS_S and estimate.doubt is not Reason.NO_DATA:
+            fault = fault or Reason.NOT_WORN
+        train = self._analyser.beats
+        if fault:
+            train.discard()
+            estimate = replace(estimate, quality=0.0, doubt=fault)
+        elif estimate.doubt is Reason.WEAK_PULSE:
+            moved = time_s - self._moved_s <= SETTLING_S
+            estimate = replace(estimate, doubt=Reason.MOVING if moved else Reason.POOR_CONTACT)
+        train.expected_bpm = estimate.bpm or train.expected_bpm
+        self._trust = estimate.quality if estimate.doubt in (None, Reason.WARMING_UP) else 0.0
+        self._canceller.adapt(estimate.bpm, self._activity)
+        self._weights = self._analyser.mix * train.polarity * self._unit()
+        beats, self._leftover = self._leftover + self._settled(time_s), []
+        return Second(estimate, motion, beats)
 
     def finish(self) -> list[Beat]:
         """The beats not yet given."""
-        beats, self._beats = self._beats, []
+        self._analyser.scan_tail()
+        beats, self._leftover = self._leftover + self._settled(self._last_s + SETTLED_S), []
         return beats
+
+    def _restart(self) -> None:
+        self._core.restart()
+        self._analyser.beats.discard()
+        self._canceller.restart()
+        self._resampler = Resampler(FINE_HZ)
+        self._display = BandPass(FINE_HZ, *WAVE_BAND_HZ)
+        self._weights: Floats | None = None
+        self._last_row: Floats | None = None
+        self._level = 0.0
+        self._first = np.full(len(self._held), np.nan)
+
+    def _from_first_values(self, rows: Floats) -> Floats:
+        """An axis that has not spoken yet is still, and starts from zero when it does."""
+        axes = rows[:, self.layout.axis_columns]
+        if not axes.size:
+            return rows
+        first = self._first[self.layout.axis_columns]
+        for k in np.flatnonzero(np.isnan(first)):
+            first[k] = axes[np.isfinite(axes[:, k]).argmax(), k]
+        rows = rows.copy()
+        rows[:, self.layout.axis_columns] = np.where(np.isnan(axes), 0.0, axes - first)
+        return rows
+
+    def _unit(self) -> float:
+        """The sensor's units in one unit of the mixed wave."""
+        return float(np.abs(self._analyser.mix) @ self._light.scales[self.layout.pulse_columns])
+
+    def _settled(self, now_s: float) -> list[Beat]:
+        return self._analyser.beats.settled(now_s, self._trust, self._unit(), self._wear.spoilt_s)
+
+    def _wave(self, grid_s: Floats, pulses: Floats) -> list[WavePoint]:
+        before, self._last_row = self._last_row, pulses[-1]
+        if self._weights is None or before is None:
+            return []
+        # Going on from the last level lets the weights change without a jump in the wave.
+        levels = self._level + (pulses - before) @ self._weights
+        self._level = float(levels[-1])
+        stride = FINE_HZ // GRID_HZ
+        shown = slice(-int(grid_s[0] * FINE_HZ) % stride, None, stride)
+        wave = self._display.push(levels)
+        return list(map(WavePoint, grid_s[shown].tolist(), wave[shown].tolist()))

@@ -7,18 +7,17 @@ import numpy as np
 
 from rppg.arrays import Floats
 from rppg.pulse.beats import BeatFinder
-from rppg.pulse.evidence import LINE_SNR, Analyser, Evidence, SamePulse
+from rppg.pulse.evidence import Analyser, Evidence, SamePulse
 from rppg.pulse.resample import Resampler
 from rppg.pulse.spectrum import BPM, GRID_HZ, WINDOW, WINDOW_S, bin_of
 from rppg.pulse.tracker import AGREEMENT, RateTracker
 from rppg.pulse.trust import Trust
+from rppg.pulse.tuning import AT_REST, Tuning
 from rppg.readings import Beat, Reason, Update, WavePoint
 
 HISTORY = 3 * WINDOW
 FIRST_WINDOW_S = 3.5
 """Two or three beats: the least that says anything about a rate."""
-FIRST_WEIGHT = 1.5
-"""The first window overlaps no other, so it counts for more."""
 WARM_UP_S = 12
 """Until then, having no rate is no cause for advice."""
 LONGEST_GAP_S = 2.0
@@ -39,11 +38,20 @@ class Estimate:
 class RateCore:
     """Push samples as they come, and ask for an estimate once a second."""
 
-    def __init__(self, min_bpm: float, max_bpm: float, analyser: Analyser | None = None) -> None:
+    def __init__(
+        self,
+        min_bpm: float,
+        max_bpm: float,
+        analyser: Analyser | None = None,
+        tuning: Tuning = AT_REST,
+    ) -> None:
+        self._tuning = tuning
         self._range = (min_bpm, max_bpm)
         self._analyser = analyser or SamePulse()
         # Tracking beyond the range keeps a rate outside it from being shown as its nearest end.
-        self._tracker = RateTracker(min_bpm * (1 - 2 * AGREEMENT), max_bpm * (1 + AGREEMENT))
+        self._tracker = RateTracker(
+            min_bpm * (1 - 2 * AGREEMENT), max_bpm * (1 + AGREEMENT), tuning
+        )
         self.restart()
 
     def restart(self) -> None:
@@ -81,8 +89,8 @@ class RateCore:
         self._steps = [np.concatenate(self._steps)[-HISTORY:]]
         evidence = self._analyser.weigh(self._steps[0])
         support = evidence.support()
-        first = self._mix is None
-        track = self._tracker.update(support, 0 if disturbed else FIRST_WEIGHT if first else 1)
+        weight = self._tuning.first_weight if self._mix is None else 1
+        track = self._tracker.update(support, 0 if disturbed else weight, evidence.effort)
         trusted = self._trust.update(
             track, 0 if disturbed else float(support[_around(track.bpm)].max())
         )
@@ -90,7 +98,8 @@ class RateCore:
 
         bpm = self._refined(track.bpm, evidence)
         doubt = Reason.MOVING if disturbed else self._doubt(bpm, trusted)
-        self._beats.expect(track.bpm, None if doubt else track.confidence)
+        if self._tuning.finds_beats:
+            self._beats.expect(track.bpm, None if doubt else track.confidence)
         return Estimate(bpm=bpm, quality=track.confidence, doubt=doubt)
 
     def _silent_for_s(self, time_s: float) -> float:
@@ -109,7 +118,7 @@ class RateCore:
         )
         self._last_row = rows[-1:]
         self._steps.append(steps)
-        if self._mix is None:
+        if self._mix is None or not self._tuning.finds_beats:
             return
         # Mixing the steps, not the levels, lets the weights change without a jump in the wave.
         levels = self._level + np.cumsum(steps @ self._mix)
@@ -120,9 +129,15 @@ class RateCore:
 
     def _refined(self, tracked_bpm: float, evidence: Evidence) -> float:
         """The tracker lags; counted beats, or failing that a clear line, are more exact."""
-        counted = self._beats.counted_bpm()
+        counted = self._beats.counted_bpm() if self._tuning.finds_beats else None
         if counted is not None and abs(counted / tracked_bpm - 1) < AGREEMENT:
             return counted
+        bpm, count = self._towards_line(tracked_bpm, evidence), evidence.count
+        if count is not None and abs(count.bpm / tracked_bpm - 1) < 2 * AGREEMENT:
+            return bpm + count.weight * (count.bpm - bpm)
+        return bpm
+
+    def _towards_line(self, tracked_bpm: float, evidence: Evidence) -> float:
         near = _around(tracked_bpm)
         top = near.start + int(np.argmax(evidence.power[near]))
         left, middle, right = evidence.power[top - 1 : top + 2]
@@ -130,7 +145,7 @@ class RateCore:
             return tracked_bpm
         line_bpm = BPM[top] + 0.5 * (left - right) / (left - 2 * middle + right)
         snr = evidence.snr[top] * evidence.credit[top]
-        return float(tracked_bpm + (line_bpm - tracked_bpm) * snr / (snr + 4 * LINE_SNR))
+        return float(tracked_bpm + (line_bpm - tracked_bpm) * snr / (snr + self._tuning.line_snr))
 
     def _doubt(self, bpm: float, trusted: bool) -> Reason | None:
         min_bpm, max_bpm = self._range

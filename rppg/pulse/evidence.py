@@ -19,6 +19,7 @@ from rppg.pulse.spectrum import (
     power_of,
     spectra,
 )
+from rppg.pulse.tracker import Effort
 
 OVERTONE_WEIGHT = 0.3
 """A second harmonic speaks for its fundamental, but less than the fundamental itself."""
@@ -33,6 +34,14 @@ _FUNDAMENTALS = np.rint(BPM / [[2], [3]] - LOWEST_BPM).astype(int).clip(min=0)
 _OWNER_SNR = np.array([[1], [4]]) * LINE_SNR  # only a strong line has a third harmonic to show
 
 
+@dataclass(frozen=True, slots=True)
+class Count:
+    """The mean rate of the beats in a window, and how far to prefer it to the spectrum, 0 to 1."""
+
+    bpm: float
+    weight: float
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Evidence:
     """Arrays over the bins of `spectrum.BPM`."""
@@ -44,6 +53,9 @@ class Evidence:
     """0 to 1: how far a line here can be believed to be a pulse."""
     mix: Floats
     """(bins, channels): the weights that make the best pulse wave, should the rate be here."""
+    effort: Effort | None = None
+    count: Count | None = None
+    """From an analyser that finds beats itself."""
 
     def discounted(self, credit: ArrayLike) -> "Evidence":
         """The same evidence, believed only by this much more."""

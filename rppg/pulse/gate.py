@@ -6,7 +6,11 @@ from rppg.readings import Motion, Reading, Reason, Status
 HOLD_S = 10
 """How long the last good rate stands while movement prevents a new one."""
 
-_STATUS_FOR = {Reason.WARMING_UP: Status.ACQUIRING, Reason.NO_SUBJECT: Status.ABSENT}
+_STATUS_FOR = {
+    Reason.WARMING_UP: Status.ACQUIRING,
+    Reason.NO_SUBJECT: Status.ABSENT,
+    Reason.NOT_WORN: Status.ABSENT,
+}
 
 
 class Gate:

@@ -5,6 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from rppg.arrays import Complexes, Floats
+from rppg.jit import compiled
+from rppg.pulse.kernels import convolved, quantile
 
 GRID_HZ = 30
 """Every source is resampled to this rate, which holds a few harmonics of the fastest pulse."""
@@ -36,23 +38,23 @@ def bin_of(bpm: float) -> int:
     return min(max(round(bpm) - LOWEST_BPM, 0), len(BPM) - 1)
 
 
-@lru_cache(maxsize=8)
-def taper(length: int) -> Floats:
+@lru_cache(maxsize=16)
+def taper(length: int, share: float = _TAPERED_SHARE) -> Floats:
     """A Tukey window of unit sum: it wastes less of a faint signal than a Hann window."""
     from_edge = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
-    shape = np.sin(np.pi / 2 * np.minimum(from_edge / (length * _TAPERED_SHARE / 2), 1)) ** 2
+    shape = np.sin(np.pi / 2 * np.minimum(from_edge / (length * share / 2), 1)) ** 2
     return np.asarray(shape / shape.sum())
 
 
 _STEP_GAIN = 2 * np.sin(np.pi * BPM / 60 / GRID_HZ)
 
 
-def spectra(steps: Floats) -> Complexes:
+def spectra(steps: Floats, tapered_share: float = _TAPERED_SHARE) -> Complexes:
     """(bins, channels) amplitudes of waveforms, given their (samples, channels) differences.
 
     Transforming differences keeps slow drift, by far the strongest part, from leaking upwards.
     """
-    shape = taper(len(steps))
+    shape = taper(len(steps), tapered_share)
     tapered = (steps - shape @ steps) * shape[:, None]
     lines = np.fft.rfft(tapered, 60 * GRID_HZ, axis=0)[LOWEST_BPM : LOWEST_BPM + len(BPM)]
     return np.asarray(lines * (2 / _STEP_GAIN[:, None]))
@@ -96,7 +98,7 @@ def noise_floor(power: Floats, length: int) -> Floats:
     logs = np.log(power[COARSE] + TINY)
     level = fits[COARSE] @ logs + np.euler_gamma
     for _ in range(_FLOOR_ROUNDS):
-        trimmed = np.clip(logs, level + _TRIM[0], level + _TRIM[1]) - _TRIMMED_MEAN
+        trimmed = np.minimum(np.maximum(logs, level + _TRIM[0]), level + _TRIM[1]) - _TRIMMED_MEAN
         level = fits[COARSE] @ trimmed
     return np.asarray(np.exp(fits @ trimmed))
 
@@ -104,9 +106,21 @@ def noise_floor(power: Floats, length: int) -> Floats:
 def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
     """Turn down jumps and bursts, which would otherwise raise the floor of a whole window."""
     probe = steps if judged_by is None else judged_by
-    energy = probe**2 / (np.quantile(probe**2, 0.7, axis=0) + TINY)
-    size = energy.max(axis=1)
-    gain = np.minimum(1, _JUMP_RATIO / (size + TINY))
-    around = np.convolve(energy.mean(axis=1) * gain**2, taper(GRID_HZ + 1), "same")
-    gain *= np.minimum(1, _BURST_RATIO * np.median(around) / (around + TINY))
+    gain = _calming_gain(np.ascontiguousarray(probe), taper(GRID_HZ + 1))
     return np.asarray(steps * gain[:, None])
+
+
+@compiled
+def _calming_gain(probe: Floats, second: Floats) -> Floats:
+    length, channels = probe.shape
+    size, energy = np.zeros(length), np.zeros(length)
+    for channel in range(channels):
+        squares = probe[:, channel] ** 2
+        squares /= quantile(squares, 0.7) + TINY
+        for n in range(length):
+            size[n] = max(size[n], squares[n])
+            energy[n] += squares[n] / channels
+    gain = np.minimum(1, _JUMP_RATIO / (size + TINY))
+    around = convolved(energy * gain**2, second)
+    gain *= np.minimum(1, _BURST_RATIO * quantile(around, 0.5) / (around + TINY))
+    return gain

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.jit import compiled
 from rppg.pulse.spectrum import BPM, bin_of
+from rppg.pulse.tuning import AT_REST, Tuning
 
-DRIFT = 0.018
-"""Usual change of the rate in a second, as a share of it."""
-SURGE = 0.06
-SURGE_SHARE = 0.1
-"""Breathing, effort and startle change the rate faster for a moment."""
+ONSET_WIDTH = 2.0
+ONSET_LEAN = 0.02
+"""When effort begins, surges are this much wider, and lean upwards by this share a second."""
 APPEAR = 0.01
 VANISH = 0.01
 """Chances a second that a pulse comes into view, and that it goes."""
@@ -24,8 +24,6 @@ PULSE_SNRS = np.array([3.0, 8.0, 30.0])
 """Signal-to-noise ratios of a faint, a fair and a clear pulse."""
 FRESH_SHARE = 0.4
 """Successive windows overlap, so each holds only this much new evidence."""
-SNR_KNEE = 8.0
-"""Real noise has heavier tails than Gaussian noise; above this a line proves little more."""
 AGREEMENT = 0.06
 AGREEMENT_BPM = 4.5
 """Rates within this share of each other, or this many bpm, are the same answer."""
@@ -39,15 +37,27 @@ class Track:
     confidence: float
 
 
+@dataclass(frozen=True, slots=True)
+class Effort:
+    """What the subject's activity says about the rate, apart from any pulse wave."""
+
+    log_odds: Floats
+    """For each bin, in one second. It shifts belief among rates, and is no evidence of a pulse."""
+    rising: bool
+
+
 class RateTracker:
     """A forward filter over rate bins, with one more state for "no pulse"."""
 
-    def __init__(self, min_bpm: float, max_bpm: float) -> None:
+    def __init__(self, min_bpm: float, max_bpm: float, tuning: Tuning = AT_REST) -> None:
+        self._tuning = tuning
         self._bins = slice(bin_of(min_bpm), bin_of(max_bpm) + 1)
         self._bpm = BPM[self._bins]
         change = np.log(self._bpm[:, None] / self._bpm)
-        self._transition = (1 - SURGE_SHARE) * _spread(change, DRIFT)
-        self._transition += SURGE_SHARE * _spread(change, SURGE)
+        steady = (1 - tuning.surge_share) * _spread(change, tuning.drift)
+        self._transition = steady + tuning.surge_share * _spread(change, tuning.surge)
+        onset = _spread(change - ONSET_LEAN, ONSET_WIDTH * tuning.surge)
+        self._onset_transition = steady + tuning.surge_share * onset
         reach = np.maximum(AGREEMENT, AGREEMENT_BPM / self._bpm[:, None])
         self._near = (np.abs(change) <= reach).astype(np.float64)
         self._anywhere = 1 / self._bpm / np.sum(1 / self._bpm)
@@ -59,30 +69,42 @@ class RateTracker:
         self._no_pulse = 1 - FIRST_CHANCE
         self._quiet_s = 0
 
-    def update(self, snr: Floats, weight: float = 1.0) -> Track:
+    def update(self, snr: Floats, weight: float = 1.0, effort: Effort | None = None) -> Track:
         """Advance a second, given each bin's signal-to-noise ratio and how much it counts."""
-        belief = (1 - VANISH) * (self._transition @ self._belief)
+        transition = self._onset_transition if effort and effort.rising else self._transition
+        belief = (1 - VANISH) * (transition @ self._belief)
         appear = APPEAR / min(1 + self._quiet_s / PATIENCE_S, MOST_SCEPTICAL)
         belief += appear * self._no_pulse * self._anywhere
         no_pulse = (1 - appear) * self._no_pulse + VANISH * self._belief.sum()
-        belief *= np.exp(weight * FRESH_SHARE * _log_likelihood_ratio(snr[self._bins]))
-        total = belief.sum() + no_pulse
-        self._belief, self._no_pulse = belief / total, no_pulse / total
+        odds = FRESH_SHARE * _log_likelihood_ratio(snr[self._bins], self._tuning.snr_knee)
+        pulse = belief @ np.exp(weight * odds)
+        odds = self._tuning.steering * odds + (effort.log_odds[self._bins] if effort else 0)
+        belief *= np.exp(weight * odds)
+        self._belief = belief * (pulse / (pulse + no_pulse) / belief.sum())
+        self._no_pulse = no_pulse / (pulse + no_pulse)
         self._quiet_s = self._quiet_s + 1 if self._no_pulse > VANISH * 3 else 0
 
         mass = self._near @ self._belief
         best = int(np.argmax(mass))
+        if self._tuning.hedges and mass[best] < (half := self._belief.sum() / 2):
+            middle = self._belief.cumsum().searchsorted(half)
+            return Track(float(self._bpm[middle]), float(mass[middle]))
         local = self._near[best] * self._belief
         return Track(float(local @ self._bpm / local.sum()), float(mass[best]))
 
 
 def _spread(change: Floats, width: float) -> Floats:
     kernel = np.exp(-0.5 * (change / width) ** 2)
+    kernel[kernel < 1e-100] = 0  # products of such numbers underflow, which is slow
     return np.asarray(kernel / kernel.sum(axis=0))
 
 
-def _log_likelihood_ratio(snr: Floats) -> Floats:
+@compiled
+def _log_likelihood_ratio(snr: Floats, knee: float) -> Floats:
     """Pulse against noise, for exponentially distributed power."""
-    tamed = SNR_KNEE * np.log1p(snr / SNR_KNEE)
-    each = np.exp(tamed[:, None] * PULSE_SNRS / (1 + PULSE_SNRS)) / (1 + PULSE_SNRS)
-    return np.asarray(np.log(each.mean(axis=1)))
+    tamed = knee * np.log1p(snr / knee)
+    total = np.zeros(len(snr))
+    for pulse_snr in PULSE_SNRS:
+        total += np.exp(tamed * pulse_snr / (1 + pulse_snr)) / (1 + pulse_snr)
+    ratio: Floats = np.log(total / len(PULSE_SNRS))
+    return ratio

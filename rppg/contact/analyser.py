@@ -1,0 +1,157 @@
+"""Judges a window of a worn sensor's channels, for the rate core."""
+
+import numpy as np
+
+from rppg.arrays import Complexes, Floats
+from rppg.contact.activity import Activity
+from rppg.contact.beats import BeatTrain
+from rppg.contact.evidence import WornEvidence, shaded, weigh_lines, with_counted_line
+from rppg.contact.layout import Layout
+from rppg.contact.light import FINE_HZ, Logarithm
+from rppg.contact.regression import ArmModel, deep_weights
+from rppg.pulse.evidence import Evidence
+from rppg.pulse.kernels import quantile
+from rppg.pulse.spectrum import (
+    BPM,
+    TINY,
+    WINDOW,
+    WINDOW_S,
+    bin_of,
+    calm,
+    noise_floor,
+    power_of,
+    spectra,
+)
+from rppg.pulse.tuning import Tuning
+
+WORN = Tuning(
+    drift=0.02,  # wearers exercise
+    surge_share=0.16,
+    snr_knee=5.0,  # a strong line is as often movement as pulse
+    steering=0.33,  # and one gesture shows in eight windows running
+    first_weight=4.0,
+    line_snr=40.0,
+    hedges=True,
+    finds_beats=False,
+)
+TAPERED_SHARE = 0.2
+"""A nearly square window parts the pulse from a step rate close by, and weighs all beats alike."""
+OPPOSED = -0.5
+AGREEMENT_S = 30
+"""A channel that has correlated so with the first, for about this long, is wired upside down."""
+LIVING_RATIO = 2.0
+"""Skin gives far more power at the rates of a pulse than above them. A bare sensor gives white
+noise, apart from what shaking explains."""
+CALM_G = 0.1
+"""In more movement than this, well-formed beats may be steps."""
+
+_BAND = slice(bin_of(40), bin_of(240), 3)
+_BAND_TILT = (BPM[_BAND, None] / 100) ** 2
+_PULSE_BAND, _ABOVE = slice(bin_of(28), bin_of(250)), slice(bin_of(280), None)
+_CREDIT = np.ones(len(BPM))
+
+
+class WornAnalyser:
+    """Takes out what the references explain, then mixes the pulse channels by their noise."""
+
+    def __init__(self, layout: Layout, activity: Activity, light: Logarithm) -> None:
+        self.beats = BeatTrain()
+        self._layout = layout
+        self._activity = activity
+        self._light = light
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all that was learnt."""
+        channels = len(self._layout.pulses)
+        self.mix = np.full(channels, 1 / channels)
+        self.lifeless_s = 0
+        """For how long the light has held nothing but noise and shaking."""
+        self._arm = ArmModel(len(self._layout.axes), channels)
+        self._agreement = np.zeros(channels)
+        self._windows = 0
+        self._fine: list[Floats] = []
+        self._end_s = 0.0
+        self._deep: Floats | None = None
+        self._per_g = 0.0
+
+    def push_fine(self, end_s: float, rows: Floats) -> None:
+        """Take the rows that the core gets, to find beats in them at full resolution."""
+        self._fine.append(rows)
+        self._end_s = end_s
+
+    def weigh(self, steps: Floats) -> Evidence:
+        """Judge the newest window."""
+        layout, window = self._layout, steps[-WINDOW:]
+        self._windows += 1
+        lines = spectra(calm(window, window[:, layout.pulse_columns]), TAPERED_SHARE)
+        pulses, self._deep = lines[:, layout.pulse_columns], None
+        if layout.references and self._light.all_levels:
+            self._deep = deep_weights(pulses, lines[:, layout.reference_columns])
+            pulses = pulses - lines[:, layout.reference_columns] @ self._deep
+
+        if layout.axes:
+            self._per_g = 1 / self._gravity(window)
+            axes_g = lines[:, layout.axis_columns] * self._per_g
+            residues = pulses - self._arm.fit(pulses, axes_g)
+            self.mix = self._mixed(residues[0])
+            brief, lasting = power_of(residues @ self.mix)
+            raw = power_of(pulses @ self.mix)
+            clean = shaded((brief + lasting) / 2, power_of(axes_g).sum(axis=1))
+        else:
+            self.mix = self._mixed(pulses)
+            raw = brief = clean = power_of(pulses @ self.mix)
+        snr, support = weigh_lines(clean, raw, noise_floor(brief[:, None], len(window))[:, 0])
+        living = brief[_PULSE_BAND].mean() > LIVING_RATIO * brief[_ABOVE].mean()
+        self.lifeless_s = 0 if living else self.lifeless_s + 1
+
+        scan = self.beats.scan(self._end_s, self._slope())
+        calmness = max(1 - self._activity.level_g / CALM_G, 0)
+        if scan and scan.certainty * calmness > 0:
+            support = with_counted_line(support, scan.count.bpm, scan.certainty * calmness)
+        return WornEvidence(
+            power=clean,
+            snr=snr,
+            credit=_CREDIT,
+            mix=np.broadcast_to(self.mix, (len(BPM), len(self.mix))),
+            effort=self._activity.effort(),
+            count=scan.count if scan else None,
+            backing=support,
+        )
+
+    def scan_tail(self) -> None:
+        """Find the beats since the last whole second, when no more samples will follow them."""
+        if self._windows and not self.lifeless_s:
+            self.beats.scan(self._end_s, self._slope())
+
+    def _gravity(self, window: Floats) -> float:
+        """With no yardstick, take the movement as strong: cancelling too much is the safe side."""
+        axes = window[:, self._layout.axis_columns]
+        return self._activity.gravity or float(np.abs(axes).max()) or 1.0
+
+    def _mixed(self, lines: Complexes) -> Floats:
+        """Weights by each channel's amplitude over its noise power, whatever its gain."""
+        if lines.shape[1] == 1:
+            return self.mix
+        band = lines[_BAND]
+        power = power_of(band) * _BAND_TILT
+        size = np.sqrt(power.mean(axis=0))
+        noise = np.array([quantile(np.ascontiguousarray(column), 0.5) for column in power.T])
+        shared = (band * band[:, :1].conj() * _BAND_TILT).real.mean(axis=0)
+        likeness = shared / (size * size[0] + TINY)
+        self._agreement += (likeness - self._agreement) / min(self._windows, AGREEMENT_S)
+        weights = size / (noise + 1e-6 * size**2 + TINY)
+        weights /= weights.sum() + TINY
+        return np.where(self._agreement < OPPOSED, -weights, weights)
+
+    def _slope(self) -> Floats:
+        """The steps of the cleaned and mixed wave on the fine grid."""
+        layout = self._layout
+        self._fine = [np.concatenate(self._fine)[-(WINDOW_S + 1) * FINE_HZ :]]
+        steps = self._fine[0][1:] - self._fine[0][:-1]
+        slope = steps[:, layout.pulse_columns] @ self.mix
+        if self._deep is not None:
+            slope -= steps[:, layout.reference_columns] @ (self._deep @ self.mix)
+        if self._per_g:
+            slope -= self._per_g * self._arm.waveform(steps[:, layout.axis_columns], self.mix)
+        return np.asarray(slope)

@@ -1,0 +1,190 @@
+"""Beats from a worn sensor: peak detection and autocorrelation, fused by their reliabilities."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.contact import upstrokes
+from rppg.contact.light import FINE_HZ
+from rppg.contact.upstrokes import CREST, PLACE, RISE
+from rppg.pulse.autocorrelation import Period, period_of
+from rppg.pulse.evidence import Count
+from rppg.pulse.kernels import quantile
+from rppg.pulse.spectrum import WINDOW_S
+from rppg.readings import Beat
+
+SHARP_S = 0.025
+"""Smoothing that leaves an upstroke its shape."""
+BLUNT_SHARE = 0.12
+"""Of the period: smoothing that leaves little but the fundamental, for a noisy wave."""
+OBVIOUS = 0.55
+"""Of the usual steepness. A dicrotic wave stays under it."""
+FAINTEST = 0.2
+"""An early beat is weak, because the heart had no time to fill."""
+LENIENT = 0.4
+STRICT = 3.0
+"""The cost of an odd interval in a clean wave, where it is real, and in a noisy one."""
+NOISY, CLEAN, CERTAIN = 0.75, 0.9, 0.96
+"""Mean likeness of the beats in a window. Filtered noise reaches the first."""
+SETTLED_S = 1.5
+"""A beat is given when it is this old, and the next has had its say."""
+POLARITY_S = 30
+RISE_BEATS = 50
+"""Beats are timed on the upstroke, and moved to the crest by the mean delay of this many."""
+MISSED = 1.7
+LONGEST_PAUSE_S = 3.0
+"""In periods, and in seconds if the wave is clean: a longer interval is a gap."""
+UNTRUSTED_QUALITY = 0.4
+"""The most that a beat earns while no rate is shown."""
+SWING_BPM = 6.0
+"""When the rate swings this much from beat to beat, a count says more about which breath the
+window caught than about the rate, and shares its say with the tracker."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    """The count of a window, and how sure its beats are by their shape alone, 0 to 1."""
+
+    count: Count
+    certainty: float
+
+
+@dataclass(frozen=True, slots=True)
+class _Window:
+    start_s: float
+    chain: Floats
+    likeness: Floats
+    clarity: float
+    """0 for a noisy wave, 1 for a clean one."""
+    period_s: float
+    repeat: Period | None
+
+
+def _ramp(value: float, low: float, high: float) -> float:
+    return min(max((value - low) / (high - low), 0.0), 1.0)
+
+
+def _mean(values: Floats) -> float:
+    return float(values.sum()) / max(len(values), 1)
+
+
+class BeatTrain:
+    """Finds the beats of each window afresh, and gives out those that have settled."""
+
+    def __init__(self) -> None:
+        self.expected_bpm = 80.0
+        self._skew = 0.0
+        self._window: _Window | None = None
+        self._last_s = -math.inf
+        self._joined = False
+        self._rise_s = 0.0
+        self._given = 0
+
+    @property
+    def polarity(self) -> float:
+        """1 if the sensor's values rise with blood volume, -1 if they fall, as light does."""
+        return -1.0 if self._skew < 0 else 1.0
+
+    @property
+    def clarity(self) -> float:
+        """0 while the wave is noisy, 1 while it is clean."""
+        return self._window.clarity if self._window else 0.0
+
+    def scan(self, end_s: float, steps: Floats) -> Scan | None:
+        """Search the steps of a wave on the fine grid, either way up, that ends at `end_s`."""
+        period = 60 * FINE_HZ / self.expected_bpm
+        slope = upstrokes.smoothed(steps, SHARP_S * FINE_HZ, period)
+        vote = upstrokes.skewness(slope) * (0.05 + self.clarity)
+        self._skew += (vote - self._skew) / POLARITY_S
+        slope *= self.polarity
+        rises = upstrokes.candidates(slope)
+
+        # The obvious beats owe nothing to the tracked rate, so they can put it right.
+        obvious = upstrokes.best_chain(rises, OBVIOUS, period, 0.0)
+        certainty = 0.0
+        if len(obvious) > 2:
+            intervals = obvious[1:, PLACE] - obvious[:-1, PLACE]
+            shortest = quantile(intervals, 0.2)
+            certainty = _ramp(_mean(upstrokes.likenesses(slope, obvious, shortest)), CLEAN, CERTAIN)
+            if certainty > 0 and intervals.max() < 3 * shortest:
+                period = quantile(intervals, 0.5)
+            else:
+                certainty = 0.0
+
+        chain = upstrokes.best_chain(rises, FAINTEST, period, LENIENT)
+        likeness = upstrokes.likenesses(slope, chain, period)
+        clarity = max(_ramp(_mean(likeness), NOISY, CLEAN), certainty)
+        repeat = None
+        if clarity < 0.5:
+            blunt = upstrokes.smoothed(steps * self.polarity, BLUNT_SHARE * period, period / 2)
+            chain = upstrokes.best_chain(upstrokes.candidates(blunt), -0.3, period, STRICT)
+            likeness = upstrokes.likenesses(slope, chain, period)
+            bpm = 60 * FINE_HZ / period
+            repeat = period_of(blunt[-5 * FINE_HZ :: 4], FINE_HZ / 4, 0.85 * bpm, 1.15 * bpm)
+        start_s = end_s - (len(steps) - 0.5) / FINE_HZ
+        self._window = _Window(start_s, chain, likeness, clarity, period / FINE_HZ, repeat)
+        count = _counted(chain[chain[:, PLACE] > len(steps) - WINDOW_S * FINE_HZ], clarity)
+        return Scan(count, certainty) if count else None
+
+    def settled(
+        self, now_s: float, trust: float, unit: float, spoilt_s: Iterable[tuple[float, float]]
+    ) -> list[Beat]:
+        """The new beats up to `SETTLED_S` before now, with amplitudes times `unit`."""
+        window = self._window
+        if window is None:
+            return []
+        beats = []
+        closest_s = max(0.5 * window.period_s * (1 - window.clarity), 0.18)
+        for row, likeness in zip(window.chain.tolist(), window.likeness.tolist(), strict=True):
+            time_s = window.start_s + row[PLACE] / FINE_HZ
+            if not self._last_s + closest_s < time_s <= now_s - SETTLED_S:
+                continue
+            reliability = _ramp(likeness, 0.5, CERTAIN)
+            time_s = self._fused(time_s, reliability, window)
+            longest_s = max(MISSED * window.period_s, LONGEST_PAUSE_S * window.clarity)
+            joined = self._joined and time_s - self._last_s < longest_s
+            joined &= not any(self._last_s < end and start < time_s for start, end in spoilt_s)
+            before_s = self._last_s + self._rise_s
+            self._given += 1
+            rise_s = (row[CREST] - row[PLACE]) / FINE_HZ
+            self._rise_s += (rise_s - self._rise_s) / min(self._given, RISE_BEATS)
+            self._last_s, self._joined = time_s, True
+            beats.append(
+                Beat(
+                    time_s=time_s + self._rise_s,
+                    interval_s=time_s + self._rise_s - before_s if joined else None,
+                    amplitude=row[RISE] * unit,
+                    quality=reliability * max(trust, UNTRUSTED_QUALITY),
+                )
+            )
+        return beats
+
+    def discard(self) -> None:
+        """The last window held no pulse wave, so the next beat follows a gap."""
+        self._window, self._joined = None, False
+
+    def _fused(self, time_s: float, reliability: float, window: _Window) -> float:
+        """Move a doubtful peak towards where the wave's period puts it (Ishikawa et al.)."""
+        if window.clarity >= 0.5:
+            return time_s
+        period_s, repeats = window.period_s, 0.0
+        if window.repeat:
+            repeats = window.repeat.clarity
+            period_s += repeats * (60 / window.repeat.bpm - period_s)
+        miss_s = time_s - self._last_s - period_s
+        if abs(miss_s) > period_s / 2:
+            return time_s
+        peak = 0.2 + reliability**2
+        return time_s - miss_s * (1 - reliability) / (1 - reliability + peak)
+
+
+def _counted(chain: Floats, clarity: float) -> Count | None:
+    if len(chain) < 3:
+        return None
+    intervals = chain[1:, PLACE] - chain[:-1, PLACE]
+    bpm = 60 * FINE_HZ / _mean(intervals)
+    swing_bpm = bpm * math.sqrt(_mean((intervals / _mean(intervals) - 1) ** 2))
+    return Count(bpm, clarity / (1 + (swing_bpm / SWING_BPM) ** 4))

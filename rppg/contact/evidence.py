@@ -1,0 +1,83 @@
+"""What a worn sensor's spectra say about each rate."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.jit import compiled
+from rppg.pulse.evidence import LINE_SNR, Evidence
+from rppg.pulse.spectrum import BPM, LOWEST_BPM, TINY, bin_of
+
+MOVING_G = 0.05
+"""Lines of acceleration weaker than this hardly disturb the light."""
+SHADE = 1.25
+FAINT_SHADE = 0.6
+"""What is left at a rate where the arm moves is believed less, never ruled out. The second term
+goes by amplitude, since a faint harmonic of the arm can be a strong one in the light."""
+DYNAMIC_RANGE = 0.02
+"""Beside the strongest line, one under this share of its power is as likely its by-product."""
+TILT = 0.64
+TILT_UNTIL_BPM = 150
+"""Drift and breathing make slow lines strong, so power is compared times the rate to this power."""
+HIDDEN_SNR = 2.5
+"""Where so much was cancelled that the pulse could lie beneath, the window says neither yes nor
+no. This is the ratio at which the tracker is indifferent."""
+OVERTONE_WEIGHT = 0.48
+OVERTONE_LOSS = 0.35
+"""A line at twice the rate speaks for it, and is believed less itself."""
+BREATHING_BPM = 55
+"""Under this, a line is more and more likely to be breathing or sway. Its beats must prove it."""
+
+_TILT = (np.minimum(BPM, TILT_UNTIL_BPM) / 100) ** TILT
+_SLOW = np.minimum(BPM / BREATHING_BPM, 1) ** 2
+_FIRST, _LAST = bin_of(30), bin_of(250)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WornEvidence(Evidence):
+    """Evidence whose analyser has already given harmonics to their owners."""
+
+    backing: Floats
+
+    def support(self) -> Floats:
+        """Signal-to-noise ratio in favour of each rate."""
+        return self.backing
+
+
+@compiled
+def shaded(power: Floats, arm_power_g2: Floats) -> Floats:
+    """A soft Wiener-like weighting against the spectrum of acceleration."""
+    share = arm_power_g2 / (arm_power_g2[_FIRST:_LAST].max() + MOVING_G**2)
+    weighted: Floats = power / (1 + SHADE * share + FAINT_SHADE * np.sqrt(share))
+    return weighted
+
+
+@compiled
+def weigh_lines(clean: Floats, raw: Floats, floor: Floats) -> tuple[Floats, Floats]:
+    """Each bin's signal-to-noise ratio, and the support for a pulse at its rate."""
+    top = (clean * _TILT)[_FIRST:_LAST].max() + TINY
+    snr = clean / (floor + DYNAMIC_RANGE * top / _TILT)
+    support = snr.copy()
+    for n in range(len(snr)):
+        double, half = 2 * n + LOWEST_BPM, (n - LOWEST_BPM) // 2
+        if double < len(snr):
+            support[n] += OVERTONE_WEIGHT * max(min(snr[double], 2 * snr[n]) - 1, 0)
+        if half >= _FIRST:
+            owned = min(max(snr[half] / LINE_SNR - 1, 0), 1)
+            support[n] *= 1 - OVERTONE_LOSS * owned * min(clean[half] / (clean[n] + TINY), 1)
+        support[n] += HIDDEN_SNR * min(max(raw[n] - clean[n], 0) * _TILT[n] / top, 1)
+        support[n] *= _SLOW[n]
+    return snr, support
+
+
+@compiled
+def with_counted_line(support: Floats, bpm: float, certainty: float) -> Floats:
+    """Let well-formed beats outvote the spectrum, which an irregular rhythm smears."""
+    out = support * (1 - certainty)
+    for n in range(len(out)):
+        apart = (BPM[n] / bpm - 1) / 0.04  # about as wide as a line
+        if abs(apart) < 5:
+            out[n] += certainty * math.exp(-0.5 * apart**2) / DYNAMIC_RANGE
+    return out

@@ -1,0 +1,88 @@
+"""Least-squares models of what movement adds to a window's spectra."""
+
+import math
+
+import numpy as np
+
+from rppg.arrays import Complexes, Floats
+from rppg.contact.light import FINE_HZ
+from rppg.pulse.spectrum import BPM, TINY, bin_of
+
+LAGS_S = np.array([-0.1, 0.0, 0.1, 0.2])
+"""Blood follows the arm by about 80 ms; a sensor's filters can put the light ahead instead."""
+FITTED = slice(bin_of(35), bin_of(260), 4)
+"""The bins that a model must explain. Those between them repeat their neighbours."""
+STILL_G = 0.006
+"""Lines of acceleration this small are not fitted: at rest they are the heartbeat's own recoil."""
+DEEP_RIDGE = 0.3
+"""A reference is subtracted only as far as its relative swing rivals that of green. Movement's
+does; the pulse is many times weaker in red and infrared, and so survives."""
+
+_DELAYS = np.exp(-2j * np.pi * BPM[:, None] / 60 * LAGS_S)
+_LAG_SAMPLES = [round(lag_s * FINE_HZ) for lag_s in LAGS_S.tolist()]
+_DEEP_WEIGHT = BPM[FITTED, None] / 100  # drift is not what the reference is for
+
+
+def _stacked(lines: Complexes) -> Floats:
+    """Real and imaginary parts as separate observations, so that the fit has real weights."""
+    return np.concatenate([lines.real, lines.imag])
+
+
+def deep_weights(pulses: Complexes, references: Complexes) -> Floats:
+    """(references, channels) shares of red and infrared in each pulse channel's spectrum."""
+    target = _stacked(pulses[FITTED] * _DEEP_WEIGHT)
+    design = _stacked(references[FITTED] * _DEEP_WEIGHT)
+    ridge = DEEP_RIDGE * np.vdot(target, target) / target.shape[1] + TINY
+    normal = design.T @ design
+    normal += (ridge + 1e-9 * normal.trace()) * np.eye(len(normal))
+    return np.asarray(np.linalg.solve(normal, design.T @ target), dtype=np.float64)
+
+
+class ArmModel:
+    """A short filter from each axis of acceleration to each pulse channel, fitted twice.
+
+    The fit to one window follows irregular movement, but takes with it a pulse that lies near the
+    step rate. The fit to many windows spares that pulse, which does not keep in step for so long.
+    """
+
+    MEMORY_S = 15
+    RIDGES = np.array([0.03, 0.01])[:, None, None]
+    """Of the mean power of a regressor, for the brief and the lasting fit."""
+
+    def __init__(self, axes: int, channels: int) -> None:
+        size = axes * len(LAGS_S)
+        self._axes = axes
+        self._identity = np.eye(size)
+        self._sums = np.zeros((2, size, size + channels))
+        self._weights = np.zeros((2, 1, 1))
+        self.taps = np.zeros((2, size, channels))
+
+    def fit(self, pulses: Complexes, axes_g: Complexes) -> Complexes:
+        """Give the (2, bins, channels) artifact by the brief and by the lasting fit."""
+        lagged = (axes_g[:, :, None] * _DELAYS[:, None]).reshape(len(BPM), -1)
+        design, target = _stacked(lagged[FITTED]), _stacked(pulses[FITTED])
+        # Each window counts alike, so that one jolt does not rule the memory.
+        energy = float(np.vdot(target, target))
+        weight = 1 / energy if energy > TINY else 0.0
+        fade = math.exp(-1 / self.MEMORY_S)
+        self._sums[0] = weight * (design.T @ np.hstack([design, target]))
+        self._sums[1] = fade * self._sums[1] + self._sums[0]
+        self._weights[:, 0, 0] = weight, fade * self._weights[1, 0, 0] + weight
+
+        size = len(self._identity)
+        normal, cross = self._sums[:, :, :size], self._sums[:, :, size:]
+        ridge = self.RIDGES * normal.trace(axis1=1, axis2=2)[:, None, None] / size
+        ridge += self._weights * STILL_G**2 * len(design) / 2 + TINY
+        self.taps = np.linalg.solve(normal + ridge * self._identity, cross)
+        return np.asarray(lagged @ self.taps.astype(np.complex128))
+
+    def waveform(self, axes_g: Floats, mix: Floats) -> Floats:
+        """The artifact in a mix of the channels, given (samples, axes) on the fine grid."""
+        by_lag = axes_g @ (self.taps.mean(axis=0) @ mix).reshape(self._axes, -1)
+        artifact = np.zeros(len(axes_g))
+        for column, lag in zip(by_lag.T, _LAG_SAMPLES, strict=True):
+            if lag >= 0:
+                artifact[lag:] += column[: len(column) - lag]
+            else:
+                artifact[:lag] += column[-lag:]
+        return artifact

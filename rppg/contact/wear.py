@@ -1,0 +1,93 @@
+"""Whether the raw samples can hold a pulse at all."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.readings import Reason
+
+PINNED_SHARE = 0.5
+"""Of a second at the end of the range. Monitors that clip only their troughs stay under it."""
+RANGE_S = 10
+NEAR_END = 0.02
+"""Of the recent range: how close to its end a converter's limit lies."""
+SLOWEST_HZ = 8
+"""Twice the fastest pulse."""
+HOLE_S = 0.3
+"""A whole upstroke can hide in a hole this long."""
+
+
+class Wear:
+    """Watches the pulse channels for saturation, a flat line, holes and too few samples."""
+
+    def __init__(self) -> None:
+        self.spoilt_s: deque[tuple[float, float]] = deque(maxlen=64)
+        """Recent spans in which a beat could have passed unseen."""
+        self._times: list[Floats] = []
+        self._rows: list[Floats] = []
+        self._last_s = math.nan
+        self._ranges: deque[list[tuple[float, float]]] = deque(maxlen=RANGE_S)
+        self._counts: deque[int] = deque(maxlen=3)
+        self._pinned: deque[bool] = deque(maxlen=2)
+        self._flat: deque[bool] = deque(maxlen=2)
+        self._rail: list[float] = []
+
+    def push(self, times_s: Floats, pulses: Floats) -> None:
+        """Take (samples, channels) values as the sensor gave them."""
+        self._times.append(times_s)
+        self._rows.append(pulses)
+
+    def close_second(self) -> Reason | None:
+        """What is wrong with the samples since the last call, if anything."""
+        if not self._rows:
+            return None
+        times_s, rows = np.concatenate([[self._last_s], *self._times]), np.concatenate(self._rows)
+        self._times, self._rows, self._last_s = [], [], float(times_s[-1])
+        for hole in np.flatnonzero(times_s[1:] - times_s[:-1] > HOLE_S):
+            self.spoilt_s.append((times_s[hole], times_s[hole + 1]))
+        self._counts.append(len(rows))
+        if len(rows) < SLOWEST_HZ:
+            slow = len(self._counts) > 1 and max(self._counts) < SLOWEST_HZ
+            return Reason.LOW_SAMPLE_RATE if slow else None
+
+        ranges = list(zip(rows.min(axis=0).tolist(), rows.max(axis=0).tolist(), strict=True))
+        self._ranges.append(ranges)
+        self._flat.append(not any(low < high for low, high in ranges))
+        self._pinned.append(all(self._is_pinned(k, rows[:, k]) for k in range(len(ranges))))
+        if all(self._pinned) or self._flat[-1]:
+            self.spoilt_s.append((times_s[1], times_s[-1]))
+        # One second is not enough: a slow pulse may rest that long on a clipped trough.
+        if all(self._pinned) and len(self._pinned) > 1:
+            return Reason.SATURATED
+        return Reason.NOT_WORN if sum(self._flat) == 2 else None
+
+    def _is_pinned(self, channel: int, values: Floats) -> bool:
+        low, high = self._ranges[-1][channel]
+        if not _repeats(values, low, high):
+            return False
+        lowest = min(ranges[channel][0] for ranges in self._ranges)
+        highest = max(ranges[channel][1] for ranges in self._ranges)
+        near = NEAR_END * (highest - lowest)
+        for limit, end in ((high, highest), (low, lowest)):
+            if np.count_nonzero(values == limit) < PINNED_SHARE * len(values):
+                continue
+            # Darkness, at the end nearer zero, is a sensor that has come off.
+            bright = abs(limit) >= 0.8 * max(abs(lowest), abs(highest)) and limit != 0
+            if _is_full_scale(limit) or limit in self._rail:
+                return True
+            if bright and near > 0 and abs(limit - end) <= near:
+                self._rail = [*self._rail[-7:], limit]
+                return True
+        return False
+
+
+def _repeats(values: Floats, low: float, high: float) -> bool:
+    most = max(np.count_nonzero(values == low), np.count_nonzero(values == high))
+    return bool(most >= PINNED_SHARE * len(values))
+
+
+def _is_full_scale(value: float) -> bool:
+    """The largest count of a converter of eight bits or more."""
+    return value >= 255 and math.log2(value + 1).is_integer()
