@@ -93,8 +93,8 @@ class Beat:
     time_s: float
     interval_s: float | None
     """Time since the beat before; None after a gap."""
-    amplitude: float
-    """Trough to peak. From a camera, a fraction of the light level."""
+    amplitude: float | None
+    """Trough to peak: from a camera a fraction of the light level, from a chest strap None."""
     quality: float
 
 

@@ -142,7 +142,7 @@ def _recording(row: sqlite3.Row) -> Recording:
 
 def _field(name: str, value: object) -> object:
     if value is None:
-        return math.nan if name in ("quality", "amplitude") else None  # SQLite stores NaN as NULL
+        return math.nan if name == "quality" else None  # SQLite stores NaN as NULL
     if name in _WORDS:
         return _word(name, str(value))
     if not isinstance(value, int | float):

@@ -87,7 +87,7 @@ class StrapMonitor:
                 known_s = interval_s if self._chained else None
                 quality = max(1 - abs(interval_s * bpm / 60 - 1), 0.0)
                 beats.append(
-                    Beat(time_s=time_s, interval_s=known_s, amplitude=0.0, quality=quality)
+                    Beat(time_s=time_s, interval_s=known_s, amplitude=None, quality=quality)
                 )
                 self._beat_s = time_s
             self._chained = self._beat_s == time_s
