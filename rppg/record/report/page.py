@@ -3,8 +3,11 @@
 from collections.abc import Callable, Iterator
 from html import escape
 
+from rppg.pulse.hrv.analysis import Hrv
 from rppg.record.report import sections
+from rppg.record.report.charts import elapsed_scale
 from rppg.record.report.night import Night
+from rppg.record.report.variability import hrv_body, variability
 
 SECTIONS: tuple[Callable[[Night], str], ...] = (
     sections.pulse,
@@ -12,17 +15,23 @@ SECTIONS: tuple[Callable[[Night], str], ...] = (
     sections.alerts,
     sections.motion,
     sections.gaps,
+    variability,
 )
 
+_SYNTHETIC = "<b>Synthetic subject:</b> nobody was measured."
 _STYLE = """
 body{font:16px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:56rem;
 margin:auto;padding:1rem;overflow-wrap:break-word}
 h1{font-size:1.5rem;margin:0}h2{font-size:1.15rem;margin:1.6rem 0 .3rem;break-after:avoid}
+h3{font-size:1rem;margin:1.2rem 0 .2rem}h4{font-size:.85rem;margin:.6rem 0 0}
+h3,h4{break-after:avoid}
 p{margin:.4rem 0}.note{border-left:4px solid;padding:.3rem .7rem;background:#f2f4f7}
-figure{margin:.9rem 1.2rem .4rem 2rem}figure,tr{break-inside:avoid}
+figure{margin:.9rem 1.2rem .4rem 2.3rem}figure,tr{break-inside:avoid}
 svg{overflow:visible}text{font-size:12px;fill:#39424e}line{stroke:#dde1e6}
 .line{fill:none;stroke:#14508c;stroke-width:1.5;vector-effect:non-scaling-stroke}
 .spread{fill:#a9c6e4}.bar{fill:#14508c}.lane{fill:#0000000d}
+.round{stroke-linecap:round;stroke-linejoin:round}.fault{stroke:#c2410c}.band{font-size:11px}
+.dots{stroke:#14508c;stroke-opacity:.6;stroke-width:3;stroke-linecap:round}.square svg{width:260px}
 table{border-collapse:collapse;width:100%;margin:.7rem 0;font-size:.9rem}
 th,td{text-align:right;padding:.25rem .4rem;border-bottom:1px solid #dde1e6}
 th:first-child,td:first-child{text-align:left;width:40%}
@@ -35,18 +44,36 @@ def render(night: Night) -> str:
     title = f"Recording {recording.id}: {recording.started:%a %d %b %Y}"
     notes = "".join(f'<p class="note">{note}</p>' for note in _notes(night))
     body = "\n".join(f"<section>{html}</section>" for part in SECTIONS if (html := part(night)))
+    content = f"""<p>{night.clock(0, "%H:%M")} to {night.clock(night.duration_s, "%H:%M")}
+({sections.length(night.duration_s)}), {recording.started:%Z}.
+Subject: {escape(recording.subject)}. Source: {escape(recording.source)}.</p>
+{notes}<main>{body}</main>
+<footer>A line is the median and its shading the range; it breaks where nothing was measured.
+Brief spans are drawn wider than they were: the tables give true times.</footer>"""
+    return _page(title, content)
+
+
+def render_hrv(hrv: Hrv, source: str, *, synthetic: bool) -> str:
+    """Variability alone, for beats from any input."""
+    notes = ["<b>rppg is not a medical device.</b> It does not diagnose anything."]
+    notes += [_SYNTHETIC] * synthetic
+    scale = elapsed_scale(float(hrv.beats.series.times_s.max(initial=0)))
+    return _page(
+        "Heart rate variability",
+        f"<p>Source: {escape(source)}.</p>"
+        + "".join(f'<p class="note">{note}</p>' for note in notes)
+        + f"<main>{hrv_body(hrv, scale)}</main>",
+    )
+
+
+def _page(title: str, content: str) -> str:
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none';style-src 'unsafe-inline'">
 <title>{title}</title><style>{_STYLE}</style></head><body>
 <h1>{title}</h1>
-<p>{night.clock(0, "%H:%M")} to {night.clock(night.duration_s, "%H:%M")}
-({sections.length(night.duration_s)}), {recording.started:%Z}.
-Subject: {escape(recording.subject)}. Source: {escape(recording.source)}.</p>
-{notes}<main>{body}</main>
-<footer>A line is the median and its shading the range; it breaks where nothing was measured.
-Brief spans are drawn wider than they were: the tables give true times.</footer></body></html>
+{content}</body></html>
 """
 
 
@@ -57,7 +84,7 @@ def _notes(night: Night) -> Iterator[str]:
         "SIDS. A quiet record does not show that someone is well."
     )
     if recording.synthetic:
-        yield "<b>Synthetic subject:</b> nobody was measured."
+        yield _SYNTHETIC
     if not night.readings:
         yield "This recording holds no readings."
     if not recording.finished:

@@ -1,0 +1,176 @@
+"""Reads lists of intervals and of beats."""
+
+import json
+import logging
+import math
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rppg.arrays import Floats
+from rppg.cli.hrv_layout import INTERVALS_S, BeatColumns, unit_of
+from rppg.errors import InputError
+from rppg.pulse.hrv.series import LONGEST_INTERVAL_S, Sensor, Series
+from rppg.record.tables import BEATS, FORMAT_VERSION
+from rppg.tables import Table, TimeAxis
+from rppg.tables.text import TextFile
+
+log = logging.getLogger(__name__)
+
+CAMERA_AMPLITUDE = 0.03
+"""A camera's amplitude is a share of the light level, and no skin pulses by this much. A worn
+sensor's is in its own units."""
+EXACT_S = 0.02
+"""Times that follow the intervals this closely are the beats' own, and not times of arrival."""
+LATE_S = 2.5
+"""Straps report about once a second. An interval that arrives this much late follows a gap."""
+LONGEST_RECORD_S = 366 * 86_400
+_BEAT_RATES_HZ = (0.02, 1 / INTERVALS_S[0])
+"""Wide enough for a list that is mostly gaps."""
+
+_Lines = NDArray[np.int64]
+
+
+def read_beats(table: Table, columns: BeatColumns) -> Series:
+    extras = [table.find(name) if columns.time else None for name in ("amplitude", "quality")]
+    wanted = [each for each in (columns.interval, *extras) if each]
+    axis = TimeAxis(columns.time, _BEAT_RATES_HZ) if columns.time else None
+    blocks = list(table.blocks(wanted, axis))
+    if not blocks:
+        raise InputError(f"{table.name} has no rows; give a beat or an interval on each line")
+    lines = np.concatenate([block.lines for block in blocks])
+    values = dict(zip(wanted, np.vstack([block.values for block in blocks]).T, strict=True))
+    intervals_s = None
+    if column := columns.interval:
+        _check_intervals(values[column], lines, table.name)
+        all_gaps = columns.time and np.isnan(values[column]).all()
+        intervals_s = values[column] * (
+            1 if all_gaps else unit_of(values[column], column, table.name)
+        )
+    if not axis:
+        assert intervals_s is not None
+        return _listed(intervals_s, table.name)
+    times_s = np.concatenate([block.times_s for block in blocks if block.times_s is not None])
+    amplitudes, qualities = (values[c] if c else np.full(len(lines), np.nan) for c in extras)
+    rows = np.column_stack(
+        [times_s, times_s if intervals_s is None else intervals_s, amplitudes, qualities]
+    )
+    return _timed(rows, lines, table.name, has_intervals=intervals_s is not None)
+
+
+def read_json_beats(path: Path) -> Series:
+    """A `--beats` file in JSON Lines."""
+    rows, lines = [], []
+    with closing(TextFile(path)) as file:
+        for chunk in file.chunks():
+            for number, text in enumerate(chunk.texts, chunk.first):
+                if text.strip():
+                    rows.append(_json_beat(text, f"{path}, line {number}"))
+                    lines.append(number)
+    table = np.array(rows, dtype=np.float64).reshape(-1, len(BEATS.columns))
+    _check_intervals(table[:, 1], np.array(lines), str(path))
+    table[:, 0] -= np.nanmin(table[:, 0], initial=np.inf)  # as for a table
+    return _timed(table, np.array(lines, np.int64), str(path), has_intervals=True)
+
+
+def _json_beat(text: str, where: str) -> list[float]:
+    try:
+        row = json.loads(text)
+        if row.get("version", FORMAT_VERSION) > FORMAT_VERSION:
+            raise InputError(f"{where} is from a newer rppg; upgrade to read it")
+        cells = [row["time_s"], row["interval_s"], row.get("amplitude"), row.get("quality")]
+        numbers = [math.nan if cell is None else float(cell) for cell in cells]
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+        raise InputError(
+            f"{where} is not a beat with time_s and interval_s; give a file written by --beats"
+        ) from None
+    return [number if math.isfinite(number) else math.nan for number in numbers]
+
+
+def _check_intervals(values: Floats, lines: _Lines, name: str) -> None:
+    if (bad := (values < 0) | (values > 1000 * LONGEST_RECORD_S)).any():
+        raise InputError(
+            f"{name}, line {lines[bad.argmax()]}: {values[bad.argmax()]:g} is no interval; "
+            "leave a lost one as nan, or for a pulse wave give --rate"
+        )
+
+
+def _listed(intervals_s: Floats, name: str) -> Series:
+    known = np.flatnonzero(intervals_s > 0)
+    intervals_s = intervals_s[known[0] : known[-1] + 1]
+    if lost := int(np.sum(~(intervals_s > 0))):
+        log.warning("%s: %d intervals are empty or 0; each is taken as one lost beat", name, lost)
+    if long := int(np.sum(intervals_s > LONGEST_INTERVAL_S)):
+        log.warning("%s: %d intervals over %g s are taken as gaps", name, long, LONGEST_INTERVAL_S)
+    return Series.from_intervals(np.where(intervals_s > 0, intervals_s, np.nan))
+
+
+def _timed(rows: Floats, lines: _Lines, name: str, *, has_intervals: bool) -> Series:
+    """Rows of time, interval, amplitude and quality."""
+    timed = ~np.isnan(rows[:, 0])
+    if untimed := int(np.sum(~timed & ~np.isnan(rows).all(axis=1))):
+        log.warning("%s: skipped %d rows that have no time", name, untimed)
+    rows, lines = rows[timed], lines[timed]
+    steps_s = np.diff(rows[:, 0], prepend=np.nan)
+    if (bad := (steps_s < 0) | (steps_s > LONGEST_RECORD_S)).any():
+        raise InputError(
+            f"{name}, line {lines[bad.argmax()]}: time jumps by {steps_s[bad.argmax()]:+.6g} s; "
+            "sort the rows or split the file there, or if these are intervals give --kind intervals"
+        )
+    if has_intervals and (offset := _offset(steps_s, rows[:, 1])) != 0:
+        if offset is None:
+            log.warning("%s: its times are not the beats' own, so they only locate gaps", name)
+            return _by_arrival(rows[:, 0], rows[:, 1])
+        rows[:, 0] += np.nan_to_num(rows[:, 1])  # each time is the start of its interval
+    fresh = rows[:, 0] > np.maximum.accumulate(np.append(-np.inf, rows[:-1, 0]))[: len(rows)]
+    if not fresh.all():
+        log.warning("%s: skipped %d repeated beats", name, np.sum(~fresh))
+    times_s, intervals_s, amplitudes, qualities = rows[fresh].T
+    if not has_intervals:
+        intervals_s = np.diff(times_s, prepend=np.nan)
+        _check_spacing(intervals_s[1:], name)
+    series = Series.from_columns(times_s, intervals_s, amplitudes, qualities)
+    return replace(series, sensor=_sensor(amplitudes))
+
+
+def _offset(steps_s: Floats, intervals_s: Floats) -> int | None:
+    """0 if each time ends its interval, 1 if it starts it, None if neither."""
+    misfits_s = []
+    for spans_s in (intervals_s[1:], intervals_s[:-1]):
+        errors_s = np.abs(steps_s[1:] - spans_s)
+        errors_s = errors_s[~np.isnan(errors_s)]
+        # The lower quartile, since rows may be missing.
+        misfits_s.append(float(np.percentile(errors_s, 25)) if len(errors_s) else 0.0)
+    packets = np.sum((steps_s[1:] == 0) & (np.diff(intervals_s) != 0)) > 1
+    if packets or min(misfits_s) > EXACT_S:
+        return None
+    return int(misfits_s[1] < misfits_s[0] / 2 and misfits_s[0] > 0.001)
+
+
+def _by_arrival(arrivals_s: Floats, intervals_s: Floats) -> Series:
+    known = intervals_s > 0
+    arrivals_s, intervals_s = arrivals_s[known], intervals_s[known]
+    late_s = np.diff(arrivals_s, prepend=arrivals_s[:1]) - intervals_s
+    broken = np.diff(np.flatnonzero(known), prepend=-1) > 1
+    gaps_s = np.where(broken, np.maximum(late_s, intervals_s), late_s * (late_s > LATE_S))
+    return Series.from_columns(np.cumsum(intervals_s + gaps_s), intervals_s)
+
+
+def _check_spacing(intervals_s: Floats, name: str) -> None:
+    low, high = INTERVALS_S
+    if len(intervals_s) > 2 and not low <= (usual_s := np.median(intervals_s)) <= high:
+        raise InputError(
+            f"{name}: its times are {usual_s:g} s apart, which beats are not; "
+            "check their unit, or add the ppg column of a pulse wave"
+        )
+
+
+def _sensor(amplitudes: Floats) -> Sensor:
+    """A beats file does not name its sensor. Amplitudes that never change were not measured."""
+    known = amplitudes[amplitudes > 0]
+    if not len(known) or not np.ptp(known):
+        return Sensor.UNKNOWN
+    return Sensor.CAMERA if np.median(known) < CAMERA_AMPLITUDE else Sensor.CONTACT

@@ -1,0 +1,71 @@
+"""Sentences about variability, shared by the page and the terminal."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from rppg.pulse.hrv.analysis import Hrv
+from rppg.pulse.hrv.measures import Measures
+from rppg.pulse.hrv.names import MEASURES
+from rppg.pulse.hrv.trend import INDICATIONS, Trend
+from rppg.record.report.night import Span, joined
+from rppg.record.report.sections import length
+
+CAUTION = "Indications are not findings: posture, talking, exercise and sleep move the same signs."
+_LISTED_SPANS = 4
+
+Clock = Callable[[float], str]
+
+
+def normal_count(hrv: Hrv) -> int:
+    return int(np.sum(~np.isnan(hrv.beats.normal_s)))
+
+
+def coverage(hrv: Hrv) -> str:
+    if not normal_count(hrv):
+        return "No interval between beats was found."
+    made = ", ".join(f"{n} {kind}" for kind, n in hrv.beats.corrections().items() if n)
+    share = hrv.measures.missing_share
+    return (
+        f"{normal_count(hrv)} intervals in {length(hrv.beats.series.span_s)}; "
+        f"{'under 1%' if 0 < share < 0.01 else format(share, '.0%')} of the beats missing. "
+        + (f"Corrected: {made or 'none'}." if hrv.settings.correct else "Not corrected.")
+    )
+
+
+def refusals(measures: Measures) -> Iterator[tuple[str, str]]:
+    """The titles that share each reason, and the reason."""
+    titles: dict[str, list[str]] = {}
+    for name, reason in measures.refused.items():
+        titles.setdefault(reason, []).append(MEASURES[name][0].partition(",")[0])
+    for reason, each in titles.items():
+        yield "every measure" if len(each) == len(MEASURES) else ", ".join(each), reason
+
+
+def has_trend(trend: Trend) -> bool:
+    """Whether there is a window to set against another, or against a baseline recording."""
+    from_elsewhere = trend.baseline is not None and trend.baseline_start_s is None
+    return len(trend.windows) > (0 if from_elsewhere else 1)
+
+
+def baseline(trend: Trend, clock: Clock) -> str:
+    if trend.baseline is None:
+        return "No indications: no 5 minutes are good enough for a baseline."
+    if trend.baseline_start_s is None:
+        return "Indications, against the baseline recording:"
+    return f"Indications, against the 5 minutes from {clock(trend.baseline_start_s)}:"
+
+
+def indicated(trend: Trend, name: str) -> list[Span]:
+    return joined(Span(w.start_s, w.end_s, name) for w in trend.windows if w.indications[name])
+
+
+def indications(trend: Trend, clock: Clock) -> Iterator[tuple[str, str]]:
+    for name in INDICATIONS if trend.baseline else ():
+        judged = [w.indications[name] for w in trend.windows if w.indications[name] is not None]
+        spans = indicated(trend, name)
+        listed = [f"{clock(span.start_s)} to {clock(span.end_s)}" for span in spans[:_LISTED_SPANS]]
+        text = f"{sum(map(bool, judged)) or 'none'} of {len(judged)} windows"
+        if spans:
+            text += ": " + ", ".join(listed) + (", ..." if len(spans) > len(listed) else "")
+        yield name.capitalize(), text if judged else "cannot be judged from these beats"
