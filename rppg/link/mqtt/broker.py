@@ -41,7 +41,7 @@ def parse_broker(url: str, ca_file: str | Path | None = None) -> Broker:
     except ValueError:
         raise InputError(f"--mqtt is not a broker's address: {_FORM}") from None
     prefix = parts.path.strip("/") or _DEFAULT_PREFIX
-    is_plain = not (parts.query or parts.fragment or " " in host) and _PREFIX.fullmatch(prefix)
+    is_plain = not re.search("[?#]", url) and " " not in host and _PREFIX.fullmatch(prefix)
     if parts.scheme not in _PORTS or not host or port == 0 or not is_plain:
         raise InputError(f"--mqtt is not a broker's address: {_FORM}")
     if ca_file is not None and parts.scheme != "mqtts":

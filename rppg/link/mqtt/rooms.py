@@ -4,9 +4,10 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,6 +22,7 @@ from rppg.readings import Alert, AlertKind, Reading
 
 STALE_S = 5.0  # readings come each second; a busy Wi-Fi delays a few
 MAX_ROOMS = 1000
+_MAX_NAMESAKES = 8
 _SWEEP_S = 0.25
 
 _log = logging.getLogger(__name__)
@@ -102,9 +104,7 @@ class _Room:
         self.state = RoomState(sender.name, synthetic=sender.synthetic)
         self.heard_s = -math.inf
         self._run: str | None = None
-        self._run_before: str | None = None
-        self._alerts: tuple[Alert, ...] = ()
-        self._alerts_before: tuple[Alert, ...] = ()
+        self._heard: dict[str, tuple[float, tuple[Alert, ...]]] = {}  # by run
         self._clash_s = -math.inf
 
     def after(self, leaf: str, sender: Sender, body: dict[str, Any], now_s: float) -> RoomState:
@@ -118,18 +118,21 @@ class _Room:
     def _after_reading(
         self, sender: Sender, reading: Reading, alerts: tuple[Alert, ...], now_s: float
     ) -> RoomState:
-        if sender.run != self._run:
-            if sender.run == self._run_before:  # a restart never goes back to the run before
-                self._clash_s = now_s
-            self._run_before, self._alerts_before = self._run, self._alerts
-        self._run, self._alerts, self.heard_s = sender.run, alerts, now_s
+        if sender.run != self._run and sender.run in self._heard:
+            self._clash_s = now_s  # a restart never goes back to an earlier run
+        self._run, self.heard_s = sender.run, now_s
+        self._heard[sender.run] = now_s, alerts
+        fresh = [item for item in self._heard.items() if now_s - item[1][0] <= STALE_S]
+        self._heard = dict(fresh[-_MAX_NAMESAKES:])
         clash = now_s - self._clash_s <= STALE_S
+        if clash:
+            alerts = _merged(theirs for _, theirs in self._heard.values())
         return replace(
             self.state,
             online=True,
             stopped=False,
             reading=None if clash else reading,
-            alerts=tuple(_merged(alerts, self._alerts_before)) if clash else alerts,
+            alerts=alerts,
             synthetic=sender.synthetic,
             name_clash=clash,
         )
@@ -147,9 +150,12 @@ class _Room:
         return replace(self.state, online=False, reading=None, stopped=stopped, alerts=alerts)
 
 
-def _merged(first: tuple[Alert, ...], second: tuple[Alert, ...]) -> Iterator[Alert]:
-    yield from first
-    yield from (alert for alert in second if all(alert.kind is not a.kind for a in first))
+def _merged(lists: Iterable[tuple[Alert, ...]]) -> tuple[Alert, ...]:
+    """One of each kind, and one that sounds if any does."""
+    merged: dict[AlertKind, Alert] = {}
+    for alert in sorted(chain(*lists), key=lambda a: (not a.audible, a.acknowledged)):
+        merged.setdefault(alert.kind, alert)
+    return tuple(merged.values())
 
 
 class RoomWatcher:
@@ -220,8 +226,8 @@ class _Listener:
     def receive(self, client: Client, message: MQTTMessage) -> None:
         with suppress(ValueError):  # a topic that is not UTF-8
             _, room_id, leaf = message.topic.rsplit("/", 2)
-            now_s = time.monotonic()
-            self._table.receive(room_id, leaf, message.payload, old=message.retain, now_s=now_s)
+            payload, now_s = bytes(message.payload), time.monotonic()
+            self._table.receive(room_id, leaf, payload, old=message.retain, now_s=now_s)
 
     def tick(self, client: Client | None) -> None:
         while client and self.acknowledgements:

@@ -1,0 +1,107 @@
+"""Words and priority for the notices that go out together."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import IntEnum
+
+from rppg.link.push.notice import Notice
+from rppg.readings import AlertKind, AlertState
+
+_LISTED = 4  # changes of one kind given in full; phones and services cut long messages
+_HISTORY = timedelta(hours=1)  # what an earlier run left this long ago need wake nobody
+
+
+class Priority(IntEnum):
+    """How hard a phone should try to be noticed."""
+
+    LOW = 0
+    NORMAL = 1
+    HIGH = 2
+    URGENT = 3
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Message:
+    """One notification."""
+
+    title: str
+    body: str
+    priority: Priority
+    all_clear: bool = False
+
+
+def by_kind(notices: Iterable[Notice]) -> dict[AlertKind, list[Notice]]:
+    stories: dict[AlertKind, list[Notice]] = {}
+    for notice in notices:
+        stories.setdefault(notice.kind, []).append(notice)
+    return stories
+
+
+def compose(
+    notices: Sequence[Notice], now: datetime, *, room: str | None, synthetic: bool
+) -> Message:
+    """A line for each kind. The title names the most pressing one that is still raised."""
+    stories = sorted(
+        by_kind(notices).values(),
+        key=lambda story: (_is_raised(story), _priority(story, now)),
+        reverse=True,
+    )
+    headline = stories[0][-1].kind.text + ("" if _is_raised(stories[0]) else " (cleared)")
+    if len(stories) > 1:
+        headline += f", and {len(stories) - 1} more"
+    lines = [_line(story, now) for story in stories]
+    if synthetic:
+        lines.append("From the demo: this is not a person.")
+    return Message(
+        title=_title(headline, room, synthetic=synthetic),
+        body="\n".join([*lines, _sent_line(now)]),
+        priority=max(_priority(story, now) for story in stories),
+        all_clear=not any(map(_is_raised, stories)),
+    )
+
+
+def trial(now: datetime, room: str | None) -> Message:
+    """As loud as the loudest alert: that is what needs checking."""
+    return Message(
+        title=_title("Test, not an alert", room, synthetic=False),
+        body=f"An urgent alert from rppg will arrive like this.\n{_sent_line(now)}",
+        priority=Priority.URGENT,
+    )
+
+
+def _is_raised(story: Sequence[Notice]) -> bool:
+    return story[-1].state is AlertState.RAISED
+
+
+def _priority(story: Sequence[Notice], now: datetime) -> Priority:
+    last = story[-1]
+    if not last.audible:
+        return Priority.LOW
+    if last.inherited and now - last.at > _HISTORY:
+        return Priority.NORMAL
+    if _is_raised(story):
+        return Priority.URGENT if last.kind.physiological else Priority.HIGH
+    came_and_went_untold = len(story) > 1
+    return Priority.HIGH if came_and_went_untold and last.kind.physiological else Priority.NORMAL
+
+
+def _title(headline: str, room: str | None, *, synthetic: bool) -> str:
+    return f"{'[SYNTHETIC] ' if synthetic else ''}{room or 'rppg'}: {headline}"
+
+
+def _line(story: Sequence[Notice], now: datetime) -> str:
+    parts = [f"{notice.state} {_clock(notice.at, now)}" for notice in story[-_LISTED:]]
+    if earlier := len(story) - len(parts) + sum(notice.skipped for notice in story):
+        parts.insert(0, f"{earlier} earlier from {_clock(story[0].at, now)}")
+    restarted = "; the monitor has restarted since" if story[-1].inherited else ""
+    return f"{story[-1].kind.text}: {', '.join(parts)}{restarted}."
+
+
+def _clock(at: datetime, now: datetime) -> str:
+    at = at.astimezone(now.tzinfo)
+    return f"{at:%H:%M:%S}" if at.date() == now.date() else f"{at:%Y-%m-%d %H:%M:%S}"
+
+
+def _sent_line(now: datetime) -> str:
+    return f"Sent {now:%Y-%m-%d %H:%M:%S %z}."
