@@ -12,6 +12,7 @@ from tests.support import needs
 from tests.support.runs import started
 
 PHONE = {"width": 390, "height": 844}
+NO_RATE = 2 * "\N{EN DASH}"
 PATIENCE_MS = 60_000
 """Only ends a test that hangs."""
 

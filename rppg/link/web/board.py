@@ -45,6 +45,7 @@ class Board(ABC):
                 "now_s": self._now_s(),
                 "cursor": {"revision": self.revision},
                 "episodes": self._episodes.changed(cursor.revision),
+                "raised": self._episodes.raised(),
                 **self._state(cursor),
             }
 

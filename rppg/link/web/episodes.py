@@ -102,6 +102,10 @@ class EpisodeBook:
     def changed(self, revision: int) -> list[dict[str, object]]:
         return [e.as_json() for e in self._episodes.values() if e.revision > revision]
 
+    def raised(self) -> list[int]:
+        """For a page that was away so long that an alert's end has been forgotten here."""
+        return [episode.number for room in self._open.values() for episode in room.values()]
+
     def _begin(self, room: str | None, cause: Cause, now_s: float) -> Episode:
         number = next(self._numbers)
         self._episodes[number] = Episode(

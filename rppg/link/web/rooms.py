@@ -30,10 +30,11 @@ class _Room:
     heard_s: float
     """Its last reading, or its first mention."""
     revision: int = 0
-    missing: bool = False
+    silent_s: float = 0.0
+    """Since its last reading, counting only the time in which we had a broker."""
     ever_online: bool = False
     notice_ids: set[str] | None = None
-    silent_until_s: dict[tuple[str, float | None], float] = field(default_factory=dict)
+    acknowledged_until_s: dict[tuple[str, float | None], float] = field(default_factory=dict)
 
 
 class RoomsBoard(Board):
@@ -53,7 +54,7 @@ class RoomsBoard(Board):
         self._connected = False
         self._outage_s: float | None = 0.0
         self._back_s = 0.0
-        self._broker_silent_until_s = 0.0
+        self._broker_reminder_s = 0.0
         self._checked_s = 0.0
 
     def change(self, state: RoomState) -> None:
@@ -67,7 +68,7 @@ class RoomsBoard(Board):
                 return
             room = self._rooms.setdefault(state.name, _Room(state, heard_s=now_s))
             if state.online and (state.reading != room.state.reading or state.name_clash):
-                room.heard_s, room.missing = now_s, False
+                room.heard_s, room.silent_s = now_s, 0.0
             room.ever_online |= state.online
             room.state, room.revision = state, self._next_revision()
             self._add_unheard(room, now_s)
@@ -76,14 +77,15 @@ class RoomsBoard(Board):
     def check(self, *, connected: bool) -> None:
         """Notice silence. A lost broker is one alert, not one for each room."""
         with self._lock:
-            now_s = self._checked_s = self._now_s()
+            before_s, now_s = self._checked_s, self._now_s()
+            self._checked_s = now_s
             self._follow_link(connected, now_s)
             lost = self._outage_s is not None and now_s - self._outage_s >= LOST_S
-            cause = replace(_BROKER_LOST, acknowledged=now_s < self._broker_silent_until_s)
+            cause = replace(_BROKER_LOST, acknowledged=now_s < self._broker_reminder_s)
             self._episodes.follow(None, [cause] if lost else [], now_s)
             for room in self._rooms.values():
-                silent_s = now_s - max(room.heard_s, self._back_s)
-                room.missing |= self._outage_s is None and silent_s >= LOST_S
+                if connected:
+                    room.silent_s += now_s - max(before_s, room.heard_s)
                 self._judge(room, now_s)
 
     def _follow_link(self, connected: bool, now_s: float) -> None:
@@ -91,20 +93,20 @@ class RoomsBoard(Board):
             self._connected = connected
             self._next_revision()
             if connected:
-                self._back_s = now_s  # the monitors need time to come back too
+                self._back_s = now_s
             elif self._outage_s is None:
                 self._outage_s = now_s
         if connected and now_s - self._back_s >= _STEADY_S:
-            self._outage_s, self._broker_silent_until_s = None, 0.0
+            self._outage_s, self._broker_reminder_s = None, 0.0
 
     def _judge(self, room: _Room, now_s: float) -> None:
         causes = {(cause.kind, cause.since_s): cause for cause in _causes(room)}
-        room.silent_until_s = {
+        room.acknowledged_until_s = {
             key: until_s
-            for key, until_s in room.silent_until_s.items()
+            for key, until_s in room.acknowledged_until_s.items()
             if key in causes and now_s < until_s
         }
-        for key in room.silent_until_s:
+        for key in room.acknowledged_until_s:
             causes[key] = replace(causes[key], acknowledged=True)
         self._episodes.follow(room.state.name, causes.values(), now_s)
 
@@ -142,14 +144,14 @@ class RoomsBoard(Board):
     def _silence(self, episode: Episode) -> None:
         now_s, cause = self._now_s(), episode.cause
         if episode.room is None:
-            self._broker_silent_until_s = now_s + REMIND_S
+            self._broker_reminder_s = now_s + REMIND_S
             return
         room = self._rooms[episode.room]
         if room.state.online and (kind := episode.monitor_kind):
             self._acknowledge(episode.room, kind)
             return
         lasts_s = math.inf if cause.kind in _SILENCED_FOR_GOOD else REMIND_S
-        room.silent_until_s[cause.kind, cause.since_s] = now_s + lasts_s
+        room.acknowledged_until_s[cause.kind, cause.since_s] = now_s + lasts_s
         self._judge(room, now_s)
 
 
@@ -160,10 +162,10 @@ def _causes(room: _Room) -> Iterator[Cause]:
         yield Cause.of(alert, time_s, synthetic=state.synthetic)
     if state.name_clash:
         yield _NAME_CLASH
-    if state.stopped:
-        yield replace(_STOPPED, audible=room.ever_online)  # no news, if it was off all along
-    elif room.missing:
-        yield _OFFLINE
+    if state.stopped:  # which is no news, if it was off all along
+        yield replace(_STOPPED, audible=room.ever_online, synthetic=state.synthetic)
+    elif room.silent_s >= LOST_S:
+        yield replace(_OFFLINE, synthetic=state.synthetic)
 
 
 def _pairs(notices: Iterable[Notice]) -> Iterator[tuple[Notice, Notice]]:

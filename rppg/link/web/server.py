@@ -17,6 +17,7 @@ _LOOK_S = 0.1  # changes this close together share one answer
 _LOOKS = 10  # with no news for a second, answer anyway: the page judges the link by its answers
 _CLIENT_LIMIT_S = 10.0  # to send a request's body, or to take an answer
 _CLOSE_LIMIT_S = 3.0
+_MAX_CONNECTIONS = 150  # a page uses up to three; the record and the camera need files too
 _MAX_BODY_BYTES = 100_000  # the numbers of every alert in a thousand rooms
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -144,4 +145,6 @@ class WebServer:
             await web.SockSite(runner, listener).start()
             while not self._closing.is_set():
                 await asyncio.sleep(_LOOK_S)
+                for oldest in server.connections[:-_MAX_CONNECTIONS]:
+                    oldest.force_close()  # a page that is still there connects again
             await runner.cleanup()

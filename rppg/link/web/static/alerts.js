@@ -37,9 +37,11 @@ class AlertBook {
   /** Take the episodes that changed. */
   follow(state, toLocal) {
     const first = this.#run === null;
-    if (state.run !== this.#run) {
-      for (const episode of this.#episodes.values()) if (episode.run) episode.endedS ??= now();
-      this.#run = state.run;
+    const raised = new Set(state.raised);
+    this.#run = state.run;
+    for (const episode of this.#episodes.values()) {
+      const stillRaised = episode.run === state.run && raised.has(episode.number);
+      if (episode.run && !stillRaised) episode.endedS ??= now();
     }
     for (const { began_s, ended_s, ...told } of state.episodes) {
       const key = `${state.run}/${told.number}`;

@@ -68,7 +68,7 @@ class View {
     setText(name, room.name);
     setText(bpm, rate.text);
     setText(state, STATUS_WORDS[reading?.status] ?? (room.online ? "No data" : "Offline"));
-    setText(detail, [reading?.hint ?? MOTION_WORDS[reading?.motion], breaths].filter(Boolean).join(" · "));
+    setText(detail, [reading?.hint ?? MOTION_WORDS[reading?.motion], breaths].filter(Boolean).join("\n"));
     setText(raised, alerts.map(words).join("\n"));
     if (synthetic.hidden === room.synthetic) synthetic.hidden = !room.synthetic;
   }

@@ -28,7 +28,11 @@ class Siren {
   /** Must be called from a tap. */
   async arm() {
     if (navigator.audioSession) navigator.audioSession.type = "playback"; // past an iPhone's silent switch
-    if (!this.#audio || this.#audio.state === "closed") this.#audio = new AudioContext();
+    if (this.#audio?.state === "interrupted") {
+      this.#audio.close(); // after a lock or a call, Safari may never resume it
+      this.#audio = null;
+    }
+    this.#audio ??= new AudioContext();
     await this.#audio.resume();
   }
 
