@@ -2,8 +2,8 @@
 
     python -m benchmarks.outage [--outage-s 30]
 
-A real `rppg monitor` replays a synthetic trace whose gaps raise or clear an alert every 6 s. Both
-servers are first shut down, then frozen with their sockets open. Exits with 1 if an alert is lost
+A real `rppg monitor` replays a synthetic trace that raises and clears an alert every 15 s. Both
+servers are shut down, or frozen with their sockets open. Exits with 1 if an alert is lost
 or a reading comes over a second late.
 """
 
@@ -16,12 +16,19 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from tests.link.outage import changes_told, distinct_events, rows, write_trace_with_gaps
+from tests.link.outage import (
+    ALERT_OPTIONS,
+    changes_told,
+    distinct_events,
+    rows,
+    write_blinking_trace,
+)
 from tests.link.receiver import Receiver
 from tests.support.mosquitto import Mosquitto, wait_for
 from tests.support.runs import TIMEOUT_S, started
 
 LONGEST_GAP_S = 2.0  # readings are due every second
+_SETTLE_S = 12.0  # the first readings load and compile code
 _PATIENCE_S = 90.0
 
 
@@ -78,34 +85,33 @@ class Trial:
         return taken_s
 
 
+OUTAGES = {"shut down": (Trial.shut_down, Trial.restart), "frozen": (Trial.freeze, Trial.thaw)}
+
+
 def resident_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
 
 
-def measure(trial: Trial, pid: int, outage_s: float) -> bool:
-    print(f"no outage: longest gap between readings {trial.longest_gap_s(15):.2f} s")
-    passed = True
-    outages = {"shut down": (trial.shut_down, trial.restart), "frozen": (trial.freeze, trial.thaw)}
-    for name, (begin, end) in outages.items():
-        events_before, before_mb = len(rows(trial.events)), resident_mb(pid)
-        begin()
-        gap_s = trial.longest_gap_s(outage_s)
-        events, grown_mb = len(rows(trial.events)) - events_before, resident_mb(pid) - before_mb
-        end()
-        taken_s = trial.catch_up_s()
-        routes = ", ".join(
-            f"{route} after {taken_s[route]:.1f} s" if route in taken_s else f"{route} LOST some"
-            for route in ("MQTT", "push")
-        )
-        print(f"{name}: longest gap {gap_s:.2f} s, {grown_mb:+.1f} MB; {events} events: {routes}")
-        passed &= len(taken_s) == 2 and gap_s <= LONGEST_GAP_S
-    return passed
+def measure(trial: Trial, pid: int, outage: str, outage_s: float) -> bool:
+    begin, end = OUTAGES[outage]
+    usual_gap_s = trial.longest_gap_s(_SETTLE_S)
+    events_before, before_mb = len(rows(trial.events)), resident_mb(pid)
+    begin(trial)
+    gap_s = trial.longest_gap_s(outage_s)
+    events, grown_mb = len(rows(trial.events)) - events_before, resident_mb(pid) - before_mb
+    end(trial)
+    taken_s = trial.catch_up_s()
+    print(f"{outage} for {outage_s:g} s, with {events} alert events")
+    print(f"  longest gap between readings  {gap_s:.2f} s ({usual_gap_s:.2f} s before)")
+    print(f"  memory                        {grown_mb:+.1f} MB")
+    for route in ("MQTT", "push"):
+        result = f"{taken_s[route]:.1f} s after its return" if route in taken_s else "NEVER"
+        print(f"  all delivered by {route}         {result}")
+    return events > 0 and len(taken_s) == 2 and gap_s <= LONGEST_GAP_S
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--outage-s", type=float, default=30.0)
-    outage_s = parser.parse_args().outage_s
+def run(outage: str, outage_s: float) -> bool:
+    """A new monitor each time, so that the rate limit plays no part."""
     with (
         tempfile.TemporaryDirectory() as name,
         Mosquitto(name, persistent=True) as broker,
@@ -113,13 +119,21 @@ def main() -> int:
     ):
         os.environ["XDG_DATA_HOME"] = name
         trial = Trial(Path(name), broker, phone)
-        trace = write_trace_with_gaps(Path(name) / "trace.csv", int(2 * outage_s) + 300)
-        options = ["--no-window", "--no-sound", "--no-record", "--name", "Cot"]
+        trace = write_blinking_trace(Path(name) / "trace.csv", int(outage_s) + 200)
+        options = [*ALERT_OPTIONS, "--no-window", "--no-sound", "--no-record", "--name", "Cot"]
         outputs = ["--out", trial.out, "--events", trial.events]
         remote = ["--mqtt", broker.url, "--notify", phone.url()]
         with started("monitor", trace, *options, *outputs, *remote) as monitor:
             wait_for(lambda: trial.listener.bodies("reading"), TIMEOUT_S)
-            return 0 if measure(trial, monitor.pid, outage_s) else 1
+            return measure(trial, monitor.pid, outage, outage_s)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--outage-s", type=float, default=30.0)
+    outage_s = parser.parse_args().outage_s
+    results = [run(outage, outage_s) for outage in OUTAGES]
+    return 0 if all(results) else 1
 
 
 if __name__ == "__main__":

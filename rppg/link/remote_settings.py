@@ -72,7 +72,7 @@ class RemoteSettings:
         return _SWITCH_WORDS[word]
 
     def room_name(self) -> str | None:
-        """`--name`, in the one spelling that every keyboard's accents reduce to."""
+        """`--name`, the same however its accents and spaces were typed."""
         if (name := self.text("name")) is None:
             return None
         name = unicodedata.normalize("NFC", name)
@@ -81,7 +81,7 @@ class RemoteSettings:
                 f"--name is too long or not plain text: give one line of up to "
                 f"{MAX_NAME_LENGTH} characters"
             )
-        return name
+        return " ".join(name.split())
 
     def _variable(self, key: str) -> str:
         return self._environ.get(f"RPPG_{key.upper()}", "").strip()

@@ -5,12 +5,15 @@ import re
 
 from tests.support.runs import write_trace
 
+ALERT_OPTIONS = ("--subject", "child", "--alert-delay", "no_signal=1")
 
-def write_trace_with_gaps(path, seconds=240):
-    """No samples for 6 s in every 12, so `camera_lost` comes and goes all the time."""
-    header, *rows = write_trace(path, seconds).read_text().splitlines()
-    kept = [row for row in rows if float(row.partition(",")[0]) % 12 < 6]
-    path.write_text("\n".join([header, *kept]) + "\n")
+
+def write_blinking_trace(path, seconds=240):
+    """Dark for 3 s in every 15. With `ALERT_OPTIONS`, `no_signal` comes and goes each time."""
+    header, *lines = write_trace(path, seconds).read_text().splitlines()
+    times = (line.partition(",")[0] for line in lines)
+    lines = [f"{t},1,1,1" if float(t) % 15 >= 12 else x for t, x in zip(times, lines, strict=True)]
+    path.write_text("\n".join([header, *lines]) + "\n")
     return path
 
 

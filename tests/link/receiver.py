@@ -2,6 +2,7 @@
 
 import json
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from email.message import Message
@@ -82,10 +83,11 @@ class _Handler(BaseHTTPRequestHandler):
             Request(self.path, self.headers, json.loads(body or "null"), status)
         )
         receiver.answering.wait(PATIENCE_S)
-        self.send_response(status)
-        self.send_header("Content-Length", "2")
-        self.end_headers()
-        self.wfile.write(b"{}")
+        with suppress(ConnectionError):  # the sender gave up waiting
+            self.send_response(status)
+            self.send_header("Content-Length", "2")
+            self.end_headers()
+            self.wfile.write(b"{}")
 
     def do_GET(self):
         self.do_POST()

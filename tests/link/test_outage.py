@@ -3,7 +3,13 @@
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from tests.link.outage import changes_told, distinct_events, rows, write_trace_with_gaps
+from tests.link.outage import (
+    ALERT_OPTIONS,
+    changes_told,
+    distinct_events,
+    rows,
+    write_blinking_trace,
+)
 from tests.link.receiver import SECRET, Receiver
 from tests.support.mosquitto import Mosquitto, wait_for
 from tests.support.runs import TIMEOUT_S, started
@@ -13,7 +19,7 @@ OUTAGE_S = 30
 
 def test_no_alert_is_lost_and_readings_never_stall(tmp_path, monkeypatch):
     out, events = tmp_path / "out.jsonl", tmp_path / "events.jsonl"
-    trace = write_trace_with_gaps(tmp_path / "trace.csv")
+    trace = write_blinking_trace(tmp_path / "trace.csv")
     broker = Mosquitto(tmp_path, tls=True, password=True, persistent=True)
     with broker, Receiver() as phone, Receiver() as watchdog:
         listener = broker.listen("rppg/#", durable=True)
@@ -22,7 +28,7 @@ def test_no_alert_is_lost_and_readings_never_stall(tmp_path, monkeypatch):
         monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
         options = ["--no-window", "--no-sound", "--no-record", "--out", out, "--events", events]
         remote = ["--name", "Cot", "--mqtt-ca", broker.ca_file, "--heartbeat", watchdog.url("http")]
-        with started("monitor", trace, *options, *remote) as monitor:
+        with started("monitor", trace, *ALERT_OPTIONS, *options, *remote) as monitor:
             wait_for(lambda: listener.bodies("reading"), TIMEOUT_S)
             broker.stop()
             phone.stop()
@@ -39,12 +45,14 @@ def test_no_alert_is_lost_and_readings_never_stall(tmp_path, monkeypatch):
             printed = "".join(monitor.communicate())
         wait_for(lambda: listener.bodies("status")[-1]["state"] == "lost")  # the last will
 
-    assert len(missed) >= 4
+    assert len(missed) >= 3
     published = distinct_events(listener)[: len(missed)]
     assert [(event["kind"], event["state"]) for event in published] == missed
     times = [datetime.fromisoformat(event["time"]) for event in published]
     assert down_at - timedelta(seconds=OUTAGE_S) < times[0] < times[-1] <= back_at
-    assert any(f"{times[-1]:%H:%M:%S}" in body["message"] for body in phone.accepted)
+    # Each outlet reads the clock itself, so they may differ by a second.
+    clocks = [f"{published[-1]['state']} {times[-1] + timedelta(seconds=s):%X}" for s in (0, 1)]
+    assert any(clock in body["message"] for clock in clocks for body in phone.accepted)
     assert {b["time_s"] - a["time_s"] for a, b in pairwise(rows(out))} == {1}
     replayed = [b for b in listener.bodies("reading") if 5 < back_at_s - b["time_s"] < OUTAGE_S - 5]
     assert replayed == []

@@ -63,8 +63,8 @@ def test_a_name_is_one_line_of_text(name):
         settings(name=name).room_name()
 
 
-def test_both_spellings_of_an_accent_are_one_name():
-    assert settings(name="Be\u0301be\u0301").room_name() == "Bébé"
+def test_all_spellings_of_accents_and_spaces_are_one_name():
+    assert settings(name="Be\u0301be\u0301\u00a0 2").room_name() == "Bébé 2"
 
 
 def monitor(tmp_path, *arguments):

@@ -23,6 +23,10 @@ _MAX_RATE = 400.0  # a minute; no heart goes faster
 _Member = TypeVar("_Member", bound=StrEnum)
 
 
+class NewerVersionError(ValueError):
+    """A message from a later release, whose meaning may have changed."""
+
+
 class Presence(StrEnum):
     """Whether a room's monitor is there."""
 
@@ -75,6 +79,8 @@ def decode(payload: bytes) -> tuple[Sender, dict[str, Any]]:
     if len(payload) > MAX_PAYLOAD_BYTES:
         raise ValueError("too large")
     body = json.loads(payload)
+    if body["version"] > VERSION:
+        raise NewerVersionError
     name, run = body["name"], body["run"]
     if body["version"] != VERSION or not isinstance(run, str):
         raise ValueError("another version")

@@ -57,7 +57,7 @@ class RoomTable:
     def __init__(self, on_change: Callable[[RoomState], None]) -> None:
         self._on_change = on_change
         self._rooms: dict[str, _Room] = {}
-        self._said_full = False
+        self._said: set[str] = set()
 
     def receive(self, room_id: str, leaf: str, payload: bytes, *, old: bool, now_s: float) -> None:
         """`old` is the retain flag: the broker kept this message from some earlier time."""
@@ -72,6 +72,9 @@ class RoomTable:
                 return
             room = self._rooms.get(room_id) or _Room(sender)
             state = room.after(leaf, sender, body, now_s)
+        except messages.NewerVersionError:
+            self._warn_once("a room runs a newer rppg and is not shown: upgrade this one")
+            return
         except messages.MALFORMED:
             return
         if room_id in self._rooms:
@@ -93,10 +96,13 @@ class RoomTable:
     def _has_space(self) -> bool:
         if len(self._rooms) < MAX_ROOMS:
             return True
-        if not self._said_full:
-            self._said_full = True
-            _log.warning("over %d rooms: further ones are not shown; use topic prefixes", MAX_ROOMS)
+        self._warn_once(f"over {MAX_ROOMS} rooms: further ones are not shown; use topic prefixes")
         return False
+
+    def _warn_once(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            _log.warning("%s", text)
 
 
 class _Room:

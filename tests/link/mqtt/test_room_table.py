@@ -136,3 +136,9 @@ def test_rooms_are_bounded_and_a_deleted_one_makes_space(watched, monkeypatch, c
     watched.table.receive("a", "status", b"", old=False, now_s=0)
     assert watched.states[-1].removed
     assert watched.hear("reading", READING, name="c").name == "c"
+
+
+def test_a_room_of_a_later_release_does_not_vanish_without_a_word(watched, caplog):
+    for _ in range(2):
+        watched.hear("reading", {**READING, "version": 2})
+    assert caplog.text.count("newer rppg") == 1
