@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 
-from rppg import __version__
 from rppg.link.mqtt import messages, topics
 from rppg.link.mqtt.messages import Presence, Sender
 from rppg.readings import AlertKind, Status
@@ -22,9 +21,8 @@ def discovery(prefix: str, sender: Sender) -> Iterator[tuple[str, bytes]]:
         "identifiers": [node],
         "name": sender.name + (" (synthetic)" if sender.synthetic else ""),
         "model": "rppg, not a medical device",
-        "sw_version": __version__,
     }
-    shared = {"device": device, "origin": {"name": "rppg", "sw_version": __version__}}
+    shared = {"device": device, "origin": {"name": "rppg"}}
     for component, key, config in _entities(prefix, sender.name):
         payload = json.dumps({**config, **shared, "unique_id": f"{node}_{key}"})
         yield f"homeassistant/{component}/{node}/{key}/config", payload.encode()
