@@ -28,4 +28,6 @@ def private_home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for variable, folder in USER_FOLDERS.items():
             patch.setenv(variable, str(home / folder))
+        for variable in [name for name in os.environ if name.startswith("RPPG_")]:
+            patch.delenv(variable)  # or the tests would send the developer real alerts
         yield home

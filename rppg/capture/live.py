@@ -135,7 +135,8 @@ def _open_picamera(index: int, fps: float | None) -> "Feed":
 def _check_stream(url: str, fps: float | None) -> None:
     name = redact(url)
     if scheme(url) not in _SCHEMES:
-        raise InputError(f"{name} is not a supported address; use rtsp://, http:// or https://")
+        # Only the scheme: in a misplaced push address the secret can be anywhere.
+        raise InputError(f"{scheme(url)}:// is not supported; use rtsp://, http:// or https://")
     if fps is not None:
         log.warning("%s sets its own frame rate, so --fps is ignored", name)
 

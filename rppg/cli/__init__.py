@@ -31,8 +31,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _without_secrets(word: str) -> str:
-    """argparse repeats a misplaced argument, which may be a camera's address."""
-    if not any(mark in word for mark in "@?") and "://" not in word:
+    """argparse repeats a misplaced argument, which may be an address with a secret anywhere."""
+    if "://" in word:
+        return f"{word.partition('://')[0]}://..."
+    if not any(mark in word for mark in "@?"):
         return word
     from rppg.capture.urls import redact
 

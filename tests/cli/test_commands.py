@@ -77,6 +77,8 @@ def test_a_short_input_says_that_it_was_too_short(run):
         ("analyse", "invalid choice"),
         ("analyze", "INPUT"),
         ("analyze trace.csv --sub adult", "unrecognized"),
+        ("demo ntfy://topic", "arguments: ntfy://...;"),
+        ("monitor ntfy://topic", "ntfy:// is not supported"),
         ("analyze trace.csv --subject cat", "invalid choice"),
         ("analyze trace.csv --region 1,2,3", "four whole numbers"),
         ("analyze trace.csv --region 1,2,0,4", "above 0"),
