@@ -31,7 +31,7 @@ class Board(ABC):
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.run = secrets.token_hex(8)
-        self.revision = 0
+        self._revision = 0
         self._clock = clock
         self._started_s = clock()
         self._lock = threading.Lock()
@@ -43,11 +43,14 @@ class Board(ABC):
             return {
                 "run": self.run,
                 "now_s": self._now_s(),
-                "cursor": {"revision": self.revision},
+                "cursor": {"revision": self._revision},
                 "episodes": self._episodes.changed(cursor.revision),
                 "raised": self._episodes.raised(),
                 **self._state(cursor),
             }
+
+    def has_news(self, cursor: Cursor) -> bool:
+        return self._revision != cursor.revision
 
     def acknowledge(self, numbers: Iterable[int]) -> None:
         with self._lock:
@@ -61,8 +64,8 @@ class Board(ABC):
     def _silence(self, episode: Episode) -> None: ...
 
     def _next_revision(self) -> int:
-        self.revision += 1
-        return self.revision
+        self._revision += 1
+        return self._revision
 
     def _now_s(self) -> float:
         return round(self._clock() - self._started_s, 3)

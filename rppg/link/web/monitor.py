@@ -62,6 +62,9 @@ class MonitorBoard(Board):
                 causes = (Cause.of(alert, time_s, synthetic=synthetic) for alert in update.alerts)
                 self._episodes.follow(None, causes, now_s)
 
+    def has_news(self, cursor: Cursor) -> bool:
+        return super().has_news(cursor) or cursor.records < self._record_count
+
     def _add_wave(self, wave: Wave, now_s: float) -> None:
         missed = (wave.index - self._wave_index) % WAVE_INDEXES if self._wave else 0
         self._wave.extend([None] * min(missed, _WAVE_S * WAVE_RATE_HZ))
@@ -76,10 +79,11 @@ class MonitorBoard(Board):
         wave = {"rate_hz": WAVE_RATE_HZ, "peak": WAVE_PEAK, "at_s": self._wave_at_s}
         wave_changed = self._wave_revision > cursor.revision
         return {
-            "cursor": asdict(Cursor(self.revision, self._record_count - owed + given)),
+            "cursor": asdict(Cursor(self._revision, self._record_count - owed + given)),
             "about": asdict(self._about),
             "reading": reading_json(*self._records[-1]) if self._records else None,
             "records": [reading_json(*record) for record in reversed(newest_first)],
+            "more_records": owed > given,
             "wave": {**wave, "samples": list(self._wave)} if wave_changed else None,
         }
 

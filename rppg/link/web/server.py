@@ -95,7 +95,7 @@ class Routes:
                 return web.Response(status=400)
             for _ in range(_LOOKS):
                 await asyncio.sleep(_LOOK_S)
-                if self._board.revision != cursor.revision:
+                if self._board.has_news(cursor):
                     break
         text = json.dumps(self._board.state(cursor), separators=(",", ":"))
         return web.json_response(text=text)

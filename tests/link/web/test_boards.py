@@ -86,6 +86,8 @@ def test_a_page_gets_each_reading_once_and_the_newest_at_once(rig):
         cursor = Cursor(**answers[-1]["cursor"])
     assert answers[0]["reading"]["time_s"] == total
     assert [r["time_s"] for a in answers for r in a["records"]] == list(range(1, total + 1))
+    assert [answer["more_records"] for answer in answers] == [True, True, False, False]
+    assert [rig.monitor.has_news(Cursor(**a["cursor"])) for a in answers[1:3]] == [True, False]
     assert [len(answer["episodes"]) for answer in answers] == [1, 0, 0, 0]
 
 

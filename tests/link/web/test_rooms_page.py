@@ -6,14 +6,16 @@ from contextlib import closing, contextmanager
 
 import pytest
 
+from rppg.link.mqtt.broker import parse_broker
+from rppg.link.mqtt.outlet import MqttOutlet
 from rppg.link.mqtt.rooms import RoomState
 from rppg.link.web.address import Address
 from rppg.link.web.dashboard import Dashboard
 from rppg.link.web.rooms import RoomsBoard
-from rppg.readings import Alert, AlertKind
+from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Update
 from tests.support.browser import NO_RATE, room_message, serving
 from tests.support.mosquitto import Mosquitto, wait_for
-from tests.support.runs import TIMEOUT_S, measuring, started, write_trace
+from tests.support.runs import TIMEOUT_S, measuring, started, update, write_trace
 
 HOSTILE = "<script>window.hacked=1</script><img src=x onerror=hacked=1>"
 LOW = Alert(kind=AlertKind.PULSE_LOW, since_s=0)
@@ -75,9 +77,32 @@ def test_a_real_monitor_among_other_rooms(open_phone, tmp_path):
         assert dashboard.wait(TIMEOUT_S) == 0
 
 
+def test_an_alert_that_came_and_went_while_the_broker_was_down_still_sounds(open_phone, tmp_path):
+    with (
+        Mosquitto(tmp_path) as broker,
+        serving("dashboard", "--mqtt", broker.url, "--web", ":0") as (_, _, url),
+    ):
+        cot = MqttOutlet(
+            parse_broker(broker.url), tmp_path, room="Cot", synthetic=False, acknowledge=print
+        )
+        phone = open_phone(url)
+        with closing(cot):
+            with repeating(lambda count: cot.send(update(measuring(count, 120)))):
+                phone.expect(".bpm").to_have_text("120")
+                broker.kill()
+                phone.expect("#contact").to_have_text("No broker")
+            for state, alerts in ((AlertState.RAISED, (LOW,)), (AlertState.CLEARED, ())):
+                event = AlertEvent(time_s=100, kind=LOW.kind, state=state)
+                cot.send(Update(events=(event,), alerts=alerts))
+            broker.start()
+            with repeating(lambda count: cot.send(update(measuring(100 + count, 125)))):
+                phone.expect(".bpm").to_have_text("125")
+                phone.expect("#alarm-list li >> text=Pulse low").to_have_count(1)
+
+
 def test_a_tap_silences_only_the_alerts_that_fit_on_the_screen(open_phone):
-    asked, skipped_s = [], [0]
-    board = RoomsBoard(lambda room, _kind: asked.append(room), lambda: skipped_s[0])
+    asked, now_s = [], [0]
+    board = RoomsBoard(lambda room, _kind: asked.append(room), lambda: now_s[0])
     names = ['=SUM(1,"2")', "__proto__", *(f"Room {n}" for n in range(28))]
     for name in names:
         board.change(RoomState(name, online=True, reading=measuring(1), alerts=(LOW,)))
@@ -100,6 +125,6 @@ def test_a_tap_silences_only_the_alerts_that_fit_on_the_screen(open_phone):
         ]
         assert set(rooms) == {f"'{names[0]}", *names[1:]}
 
-        skipped_s[0] = 15
+        now_s[0] = 15
         board.check(connected=False)
         phone.expect("#alarm-list b").to_have_text("Broker lost")

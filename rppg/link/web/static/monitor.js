@@ -19,6 +19,7 @@ class View {
   #reading = null;
   #about = {};
   #records = [];
+  #catchingUp = false;
   #wave = [];
   #waveCapacity = 2;
   #waveS = -Infinity;
@@ -43,6 +44,7 @@ class View {
     const { synthetic } = state.about;
     for (const record of state.records) this.#records.push({ ...record, atS: toLocal(record.at_s), synthetic });
     this.#records.splice(0, this.#records.length - MAX_RECORDS);
+    this.#catchingUp = state.more_records;
     if (state.wave) {
       this.#waveCapacity = WAVE_S * state.wave.rate_hz;
       this.#wave = state.wave.samples.slice(-this.#waveCapacity).map((value) => value && value / state.wave.peak);
@@ -66,6 +68,9 @@ class View {
     setText(byId("motion"), MOTION_WORDS[reading?.motion] ?? (reading ? "Not measured" : NO_RATE));
     byId("motion-bars").className = reading?.motion ?? "";
     setText(byId("breathing"), breathingWords(reading));
+    const loading = this.#catchingUp && reading !== null;
+    setText(byId("trend-title"), loading ? "Loading…" : "Trend");
+    byId("export-readings").disabled = loading;
     this.#still.show(this.#about.still);
     if (!document.hidden) this.#draw(reading);
   }
