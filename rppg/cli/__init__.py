@@ -5,6 +5,7 @@ Whatever loads NumPy or OpenCV is imported inside `run`, so that `--help` is ins
 
 import argparse
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ _THREAD_LIMITS = (
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        message = re.sub(r"(--web-token[ =])\S+", r"\1...", message)
         message = " ".join(map(_without_secrets, message.split(" ")))
         raise InputError(f"{message}; see '{self.prog} --help'")
 

@@ -77,6 +77,7 @@ def test_a_short_input_says_that_it_was_too_short(run):
         ("analyse", "invalid choice"),
         ("analyze", "INPUT"),
         ("analyze trace.csv --sub adult", "unrecognized"),
+        ("analyze trace.csv --web-token hush", "--web-token ...;"),
         ("demo ntfy://topic", "arguments: ntfy://...;"),
         ("monitor ntfy://topic", "ntfy:// is not supported"),
         ("analyze trace.csv --subject cat", "invalid choice"),
