@@ -1,0 +1,1 @@
+"""How well readings agree with a reference device."""

@@ -1,0 +1,83 @@
+"""The ground-truth files of two public camera data sets, UBFC-rPPG and PURE."""
+
+import gzip
+import json
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from rppg.errors import InputError
+from rppg.record.compare.reference import Reference, from_rates
+from rppg.record.compare.sheet import Sheet, Times
+from rppg.tables.numbers import parse_numbers
+
+_MAX_BYTES = 1 << 27
+"""A minute of PURE takes about 2 MB."""
+_UBFC_ROWS = 3
+_FEWEST_FRAMES = 10
+
+
+def read_ubfc_columns(path: Path) -> Reference:
+    """`gtdump.xmp`: time in ms, rate, oxygen saturation and wave, with no header."""
+    sheet = Sheet(path)
+    if len(columns := sheet.head.columns) != 4:
+        raise InputError(
+            f"{path} has {len(columns)} columns, not time, rate, SpO2 and wave; "
+            "give UBFC-rPPG's gtdump.xmp unchanged"
+        )
+    times = Times(sheet.numbers(columns[0]) / 1000)
+    return from_rates(str(path), "ubfc", times, sheet.numbers(columns[1]))
+
+
+def read_ubfc_rows(path: Path) -> Reference | None:
+    """`ground_truth.txt`: a line each of wave, rate and time in s. None for any other layout."""
+    rows = [line.split() for line in _text(path).split("\n", 10) if line.strip(" \t\r\x1a")]
+    if not 0 < len(rows) <= _UBFC_ROWS or len(rows[0]) < _FEWEST_FRAMES:
+        return None
+    parsed = [parse_numbers(row, ".") for row in rows]
+    if len(rows) < _UBFC_ROWS or any(p.fault or len(p.values) != len(rows[0]) for p in parsed):
+        raise InputError(
+            f"{path} is not three lines of equally many numbers (wave, rate, time); "
+            "give UBFC-rPPG's ground_truth.txt unchanged"
+        )
+    return from_rates(str(path), "ubfc", Times(parsed[2].values), parsed[1].values)
+
+
+def read_pure(path: Path) -> Reference:
+    """Oximeter packets and frames share a clock in ns. Time starts at the first frame."""
+    try:
+        document = json.loads(_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}); copy it again") from None
+    try:
+        packets = document["/FullPackage"]
+        stamps_ns = [int(packet["Timestamp"]) for packet in packets]
+        frames_ns = [int(frame["Timestamp"]) for frame in document.get("/Image") or ()]
+        start_ns = min(frames_ns or stamps_ns)
+        times_s = np.array([(stamp - start_ns) / 1e9 for stamp in stamps_ns])
+        bpm = np.fromiter((packet["Value"]["pulseRate"] for packet in packets), float)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{path} has no /FullPackage list with Timestamp and Value.pulseRate, as PURE has; "
+            "save other references as a table of time_s,bpm"
+        ) from None
+    return from_rates(str(path), "pure", Times(times_s), bpm)
+
+
+def _text(path: Path) -> str:
+    """Whole, since these files' lines are longer than a table's may be."""
+    try:
+        with path.open("rb") as file:
+            zipped = file.peek(2).startswith(b"\x1f\x8b")
+            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(_MAX_BYTES + 1)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path} is cut off or damaged; copy it again") from error
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read ({error.strerror}); check the path and its permissions"
+        ) from error
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{path} is over {_MAX_BYTES >> 20} MB; save it as a .csv of time_s,bpm")
+    text = data.decode(json.detect_encoding(data), "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
