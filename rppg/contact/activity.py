@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from functools import cache
 
 import numpy as np
 
@@ -33,7 +34,10 @@ HABIT_S = 20
 ONSET_RATIO = 1.5
 """Movement this far above that of the last `HABIT_S` is new effort."""
 
-_LOG_BPM = np.log(BPM)
+
+@cache
+def _expectation(typical_bpm: int) -> Floats:
+    return np.asarray(-EXPECTATION * np.log(BPM / typical_bpm) ** 2)
 
 
 class Activity:
@@ -86,7 +90,7 @@ class Activity:
     def effort(self) -> Effort:
         """The rates to expect at this level of movement."""
         typical_bpm = RESTING_BPM + EXERTION_BPM * min(self._effort_g, 1) ** EXERTION_POWER
-        log_odds = -EXPECTATION * (_LOG_BPM - math.log(typical_bpm)) ** 2
+        log_odds = _expectation(round(typical_bpm))
         return Effort(log_odds, rising=self._level_g > ONSET_RATIO * self._habit_g + MILD_G)
 
     def _find_gravity(self, mean: Floats, spread: float) -> None:

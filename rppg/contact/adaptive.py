@@ -37,18 +37,16 @@ class DelayLine:
 
 
 @compiled
-def _rls(inputs: Floats, targets: Floats, taps: Floats, inverse: Floats, keep: Floats) -> Floats:
+def _rls(inputs: Floats, targets: Floats, taps: Floats, inverse: Floats, forget: float) -> Floats:
     size = len(taps)
     errors, gain = targets.copy(), np.empty(size)
     for n in range(len(inputs)):
-        trace, reach = 0.0, 0.0
+        reach = 0.0
         for i in range(size):
             gain[i] = 0.0
             for j in range(size):
                 gain[i] += inverse[i, j] * inputs[n, j]
-            trace, reach = trace + inverse[i, i], reach + gain[i] * inputs[n, i]
-        # Forgetting while nothing is learnt would grow the inverse without bound.
-        forget = keep[0] if trace < keep[1] else 1.0
+            reach += gain[i] * inputs[n, i]
         for k in range(targets.shape[1]):
             for i in range(size):
                 errors[n, k] -= taps[i, k] * inputs[n, i]
@@ -64,7 +62,8 @@ def _rls(inputs: Floats, targets: Floats, taps: Floats, inverse: Floats, keep: F
 class Rls:
     """Recursive least squares that stays bounded through hours of stillness or of one tone.
 
-    Inputs much smaller than `floor` are not fitted.
+    Forgetting while nothing is learnt would grow the inverse without bound, so `leak` must be
+    called each second. Inputs much smaller than `floor` are not fitted.
     """
 
     def __init__(self, inputs: int, targets: int, memory_s: float, floor: float) -> None:
@@ -72,13 +71,11 @@ class Rls:
         self._memory = memory_s * FINE_HZ
         self._floor = floor
         self._inverse = np.eye(inputs) / (floor**2 * self._memory)
-        # With `leak` called each second the bound is not reached; it guards against going without.
-        self._keep = np.array([1 - 1 / self._memory, 4 * self._inverse.trace()])
 
     def push(self, inputs: Floats, targets: Floats) -> Floats:
         """What is left of the (samples, targets) after the prediction from (samples, inputs)."""
         inputs, targets = np.ascontiguousarray(inputs), np.ascontiguousarray(targets)
-        return _rls(inputs, targets, self.taps, self._inverse, self._keep)
+        return _rls(inputs, targets, self.taps, self._inverse, 1 - 1 / self._memory)
 
     def leak(self) -> None:
         """Put back the second's worth of ridge that forgetting took."""

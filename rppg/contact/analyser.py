@@ -8,7 +8,8 @@ from rppg.contact.beats import BeatTrain
 from rppg.contact.evidence import WornEvidence, shaded, weigh_lines, with_counted_line
 from rppg.contact.layout import Layout
 from rppg.contact.light import FINE_HZ, Logarithm
-from rppg.contact.regression import ArmModel, deep_weights
+from rppg.contact.regression import ArmModel, deep_weights, with_jolts
+from rppg.jit import compiled
 from rppg.pulse.evidence import Evidence
 from rppg.pulse.kernels import quantile
 from rppg.pulse.spectrum import (
@@ -22,15 +23,22 @@ from rppg.pulse.spectrum import (
     power_of,
     spectra,
 )
+from rppg.pulse.trust import CLEAR_SNR
 from rppg.pulse.tuning import Tuning
 
 WORN = Tuning(
-    drift=0.02,  # wearers exercise
+    drift=0.024,  # wearers exercise
     surge_share=0.16,
     snr_knee=5.0,  # a strong line is as often movement as pulse
-    steering=0.33,  # and one gesture shows in eight windows running
+    steering=0.35,  # and one gesture shows in eight windows running
     first_weight=4.0,
-    line_snr=40.0,
+    line_snr=30.0,
+    reopening=0.002,
+    tolerance=0.1,  # the belief is broader, so ask for more of it over a wider span
+    clear_above=0.88,
+    return_above=0.88,
+    keep_above=0.82,
+    least_snr=5.0,
     hedges=True,
     finds_beats=False,
 )
@@ -39,7 +47,7 @@ TAPERED_SHARE = 0.2
 OPPOSED = -0.5
 AGREEMENT_S = 30
 """A channel that has correlated so with the first, for about this long, is wired upside down."""
-LIVING_RATIO = 2.0
+LIVING_RATIO = 4.0
 """Skin gives far more power at the rates of a pulse than above them. A bare sensor gives white
 noise, apart from what shaking explains."""
 CALM_G = 0.1
@@ -47,8 +55,15 @@ CALM_G = 0.1
 
 _BAND = slice(bin_of(40), bin_of(240), 3)
 _BAND_TILT = (BPM[_BAND, None] / 100) ** 2
-_PULSE_BAND, _ABOVE = slice(bin_of(28), bin_of(250)), slice(bin_of(280), None)
+_SLOW, _FAST = bin_of(28), bin_of(260)
 _CREDIT = np.ones(len(BPM))
+
+
+@compiled
+def _is_living(power: Floats, snr: Floats) -> bool:
+    white = quantile(power[_FAST:], 0.5)
+    has_line = snr[_SLOW:_FAST].max() > CLEAR_SNR
+    return bool(has_line or power[_SLOW:_FAST].mean() > LIVING_RATIO * white + TINY)
 
 
 class WornAnalyser:
@@ -65,9 +80,10 @@ class WornAnalyser:
         """Forget all that was learnt."""
         channels = len(self._layout.pulses)
         self.mix = np.full(channels, 1 / channels)
+        self._power = np.zeros(len(BPM))
         self.lifeless_s = 0
         """For how long the light has held nothing but noise and shaking."""
-        self._arm = ArmModel(len(self._layout.axes), channels)
+        self._arm = ArmModel(len(self._layout.axes) + 1, channels)
         self._agreement = np.zeros(channels)
         self._windows = 0
         self._fine: list[Floats] = []
@@ -84,6 +100,8 @@ class WornAnalyser:
         """Judge the newest window."""
         layout, window = self._layout, steps[-WINDOW:]
         self._windows += 1
+        if layout.axes:
+            window = with_jolts(window, len(layout.axes))
         lines = spectra(calm(window, window[:, layout.pulse_columns]), TAPERED_SHARE)
         pulses, self._deep = lines[:, layout.pulse_columns], None
         if layout.references and self._light.all_levels:
@@ -97,23 +115,25 @@ class WornAnalyser:
             self.mix = self._mixed(residues[0])
             brief, lasting = power_of(residues @ self.mix)
             raw = power_of(pulses @ self.mix)
-            clean = shaded((brief + lasting) / 2, power_of(axes_g).sum(axis=1))
+            clean = shaded((brief + lasting) / 2, power_of(axes_g[:, :-1]).sum(axis=1))
         else:
             self.mix = self._mixed(pulses)
             raw = brief = clean = power_of(pulses @ self.mix)
         snr, support = weigh_lines(clean, raw, noise_floor(brief[:, None], len(window))[:, 0])
-        living = brief[_PULSE_BAND].mean() > LIVING_RATIO * brief[_ABOVE].mean()
-        self.lifeless_s = 0 if living else self.lifeless_s + 1
+        self.lifeless_s = 0 if _is_living(brief, snr) else self.lifeless_s + 1
+        self._power = raw
 
         scan = self.beats.scan(self._end_s, self._slope())
-        calmness = max(1 - self._activity.level_g / CALM_G, 0)
-        if scan and scan.certainty * calmness > 0:
-            support = with_counted_line(support, scan.count.bpm, scan.certainty * calmness)
+        if scan and scan.certainty and self._activity.level_g < CALM_G:
+            at = bin_of(scan.count.bpm)
+            uncancelled = min(clean[at] / (raw[at] + TINY), 1)
+            belief = scan.certainty * uncancelled * (1 - self._activity.level_g / CALM_G)
+            support = with_counted_line(support, scan.count.bpm, belief)
         return WornEvidence(
             power=clean,
             snr=snr,
             credit=_CREDIT,
-            mix=np.broadcast_to(self.mix, (len(BPM), len(self.mix))),
+            mix=self.mix[None].repeat(len(BPM), axis=0),
             effort=self._activity.effort(),
             count=scan.count if scan else None,
             backing=support,
@@ -123,6 +143,10 @@ class WornAnalyser:
         """Find the beats since the last whole second, when no more samples will follow them."""
         if self._windows and not self.lifeless_s:
             self.beats.scan(self._end_s, self._slope())
+
+    def size_at(self, bpm: float) -> float:
+        """The amplitude of the line near a rate, in the last window."""
+        return float(self._power[bin_of(0.95 * bpm) : bin_of(1.05 * bpm) + 1].max() ** 0.5)
 
     def _gravity(self, window: Floats) -> float:
         """With no yardstick, take the movement as strong: cancelling too much is the safe side."""
@@ -153,5 +177,6 @@ class WornAnalyser:
         if self._deep is not None:
             slope -= steps[:, layout.reference_columns] @ (self._deep @ self.mix)
         if self._per_g:
+            steps = with_jolts(steps, len(layout.axes))
             slope -= self._per_g * self._arm.waveform(steps[:, layout.axis_columns], self.mix)
         return np.asarray(slope)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import pairwise
+from statistics import fmean
 
 from rppg.arrays import Floats
 from rppg.contact import upstrokes
@@ -37,6 +37,8 @@ RISE_BEATS = 50
 MISSED = 1.7
 LONGEST_PAUSE_S = 3.0
 """In periods, and in seconds if the wave is clean: a longer interval is a gap."""
+PEAK_FLOOR = 0.2
+"""Even a shapeless peak keeps this say, or the beats would drift off the wave."""
 UNTRUSTED_QUALITY = 0.4
 """The most that a beat earns while no rate is shown."""
 SWING_BPM = 6.0
@@ -76,6 +78,8 @@ class BeatTrain:
 
     def __init__(self) -> None:
         self.expected_bpm = 80.0
+        self.swing = 0.0
+        """The spread of the last window's intervals as a share of them, if its wave is clean."""
         self._skew = 0.0
         self._window: _Window | None = None
         self._last_s = -math.inf
@@ -95,6 +99,7 @@ class BeatTrain:
 
     def scan(self, end_s: float, steps: Floats) -> Scan | None:
         """Search the steps of a wave on the fine grid, either way up, that ends at `end_s`."""
+        self.swing = 0.0
         period = 60 * FINE_HZ / self.expected_bpm
         slope = upstrokes.smoothed(steps, SHARP_S * FINE_HZ, period)
         vote = upstrokes.skewness(slope) * (0.05 + self.clarity)
@@ -126,8 +131,15 @@ class BeatTrain:
             repeat = period_of(blunt[-5 * FINE_HZ :: 4], FINE_HZ / 4, 0.85 * bpm, 1.15 * bpm)
         start_s = end_s - (len(steps) - 0.5) / FINE_HZ
         self._window = _Window(start_s, chain, likeness, clarity, period / FINE_HZ, repeat)
-        count = _counted(chain[chain[:, PLACE] > len(steps) - WINDOW_S * FINE_HZ], clarity)
-        return Scan(count, certainty) if count else None
+        places = [p for p in chain[:, PLACE].tolist() if p > len(steps) - WINDOW_S * FINE_HZ]
+        if len(places) < 3:
+            return None
+        mean = (places[-1] - places[0]) / (len(places) - 1)
+        spread = math.sqrt(fmean([((b - a) / mean - 1) ** 2 for a, b in pairwise(places)]))
+        self.swing = spread * math.sqrt(clarity)
+        bpm = 60 * FINE_HZ / mean
+        weight = max(clarity / (1 + (bpm * spread / SWING_BPM) ** 4), certainty / 2)
+        return Scan(Count(bpm, weight), certainty)
 
     def settled(
         self, now_s: float, trust: float, unit: float, spoilt_s: Iterable[tuple[float, float]]
@@ -177,14 +189,5 @@ class BeatTrain:
         miss_s = time_s - self._last_s - period_s
         if abs(miss_s) > period_s / 2:
             return time_s
-        peak = 0.2 + reliability**2
+        peak = PEAK_FLOOR + reliability**2
         return time_s - miss_s * (1 - reliability) / (1 - reliability + peak)
-
-
-def _counted(chain: Floats, clarity: float) -> Count | None:
-    if len(chain) < 3:
-        return None
-    intervals = chain[1:, PLACE] - chain[:-1, PLACE]
-    bpm = 60 * FINE_HZ / _mean(intervals)
-    swing_bpm = bpm * math.sqrt(_mean((intervals / _mean(intervals) - 1) ** 2))
-    return Count(bpm, clarity / (1 + (swing_bpm / SWING_BPM) ** 4))

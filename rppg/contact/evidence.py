@@ -18,6 +18,8 @@ FAINT_SHADE = 0.6
 goes by amplitude, since a faint harmonic of the arm can be a strong one in the light."""
 DYNAMIC_RANGE = 0.02
 """Beside the strongest line, one under this share of its power is as likely its by-product."""
+RESIDUE = 0.02
+"""Of the power cancelled at a rate: a line under this is what the canceller left behind."""
 TILT = 0.64
 TILT_UNTIL_BPM = 150
 """Drift and breathing make slow lines strong, so power is compared times the rate to this power."""
@@ -58,7 +60,8 @@ def shaded(power: Floats, arm_power_g2: Floats) -> Floats:
 def weigh_lines(clean: Floats, raw: Floats, floor: Floats) -> tuple[Floats, Floats]:
     """Each bin's signal-to-noise ratio, and the support for a pulse at its rate."""
     top = (clean * _TILT)[_FIRST:_LAST].max() + TINY
-    snr = clean / (floor + DYNAMIC_RANGE * top / _TILT)
+    cancelled = np.maximum(raw - clean, 0)
+    snr = clean / (floor + RESIDUE * cancelled + DYNAMIC_RANGE * top / _TILT)
     support = snr.copy()
     for n in range(len(snr)):
         double, half = 2 * n + LOWEST_BPM, (n - LOWEST_BPM) // 2
@@ -67,7 +70,7 @@ def weigh_lines(clean: Floats, raw: Floats, floor: Floats) -> tuple[Floats, Floa
         if half >= _FIRST:
             owned = min(max(snr[half] / LINE_SNR - 1, 0), 1)
             support[n] *= 1 - OVERTONE_LOSS * owned * min(clean[half] / (clean[n] + TINY), 1)
-        support[n] += HIDDEN_SNR * min(max(raw[n] - clean[n], 0) * _TILT[n] / top, 1)
+        support[n] += HIDDEN_SNR * min(cancelled[n] * _TILT[n] / top, 1)
         support[n] *= _SLOW[n]
     return snr, support
 

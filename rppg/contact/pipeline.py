@@ -12,6 +12,7 @@ from rppg.contact.beats import SETTLED_S
 from rppg.contact.cancellers import canceller_for
 from rppg.contact.layout import Layout
 from rppg.contact.light import FINE_HZ, Logarithm, fill_missing
+from rppg.contact.steady import Steadier, Takeover
 from rppg.contact.wear import Wear
 from rppg.pulse.core import LONGEST_GAP_S, Estimate, RateCore
 from rppg.pulse.filters import BandPass
@@ -89,10 +90,13 @@ class Pipeline:
         if fault:
             train.discard()
             estimate = replace(estimate, quality=0.0, doubt=fault)
-        elif estimate.doubt is Reason.WEAK_PULSE:
-            moved = time_s - self._moved_s <= SETTLING_S
-            estimate = replace(estimate, doubt=Reason.MOVING if moved else Reason.POOR_CONTACT)
-        train.expected_bpm = estimate.bpm or train.expected_bpm
+        else:
+            train.expected_bpm = estimate.bpm or train.expected_bpm
+            estimate = Estimate(
+                bpm=self._steadier.follow(estimate.bpm, train.swing),
+                quality=estimate.quality,
+                doubt=self._doubt(time_s, estimate),
+            )
         self._trust = estimate.quality if estimate.doubt in (None, Reason.WARMING_UP) else 0.0
         self._canceller.adapt(estimate.bpm, self._activity)
         self._weights = self._analyser.mix * train.polarity * self._unit()
@@ -105,8 +109,17 @@ class Pipeline:
         beats, self._leftover = self._leftover + self._settled(self._last_s + SETTLED_S), []
         return beats
 
+    def _doubt(self, time_s: float, estimate: Estimate) -> Reason | None:
+        if estimate.doubt is Reason.WEAK_PULSE:
+            return Reason.MOVING if time_s - self._moved_s <= SETTLING_S else Reason.POOR_CONTACT
+        if estimate.doubt or estimate.bpm is None or self._activity.motion:
+            return estimate.doubt
+        size = self._analyser.size_at(estimate.bpm)
+        return Reason.MOVING if self._takeover.suspects(estimate.bpm, size) else None
+
     def _restart(self) -> None:
         self._core.restart()
+        self._steadier, self._takeover = Steadier(), Takeover()
         self._analyser.beats.discard()
         self._canceller.restart()
         self._resampler = Resampler(FINE_HZ)

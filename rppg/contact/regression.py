@@ -6,6 +6,7 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.contact.light import FINE_HZ
+from rppg.jit import compiled
 from rppg.pulse.spectrum import BPM, TINY, bin_of
 
 LAGS_S = np.array([-0.1, 0.0, 0.1, 0.2])
@@ -14,6 +15,8 @@ FITTED = slice(bin_of(35), bin_of(260), 4)
 """The bins that a model must explain. Those between them repeat their neighbours."""
 STILL_G = 0.006
 """Lines of acceleration this small are not fitted: at rest they are the heartbeat's own recoil."""
+TEACHING_G = 0.015
+"""A window with less movement teaches the lasting fit nothing."""
 DEEP_RIDGE = 0.3
 """A reference is subtracted only as far as its relative swing rivals that of green. Movement's
 does; the pulse is many times weaker in red and infrared, and so survives."""
@@ -26,6 +29,25 @@ _DEEP_WEIGHT = BPM[FITTED, None] / 100  # drift is not what the reference is for
 def _stacked(lines: Complexes) -> Floats:
     """Real and imaginary parts as separate observations, so that the fit has real weights."""
     return np.concatenate([lines.real, lines.imag])
+
+
+@compiled
+def with_jolts(steps: Floats, axes: int) -> Floats:
+    """Add a column: the steps of the size of the acceleration in the last `axes`, about its mean.
+
+    A sensor that lifts or rattles does so either way it is thrown, at twice the rate of any axis.
+    """
+    length, columns = steps.shape
+    out, squares = np.zeros((length, columns + 1)), np.zeros(length)
+    for k in range(columns):
+        for n in range(length):
+            out[n, k] = steps[n, k]
+        if k >= columns - axes:
+            level = np.cumsum(steps[:, k])
+            squares += (level - level.mean()) ** 2
+    for n in range(1, length):
+        out[n, columns] = math.sqrt(squares[n]) - math.sqrt(squares[n - 1])
+    return out
 
 
 def deep_weights(pulses: Complexes, references: Complexes) -> Floats:
@@ -66,8 +88,10 @@ class ArmModel:
         weight = 1 / energy if energy > TINY else 0.0
         fade = math.exp(-1 / self.MEMORY_S)
         self._sums[0] = weight * (design.T @ np.hstack([design, target]))
-        self._sums[1] = fade * self._sums[1] + self._sums[0]
-        self._weights[:, 0, 0] = weight, fade * self._weights[1, 0, 0] + weight
+        self._weights[0] = weight
+        moving = np.vdot(design, design) > len(LAGS_S) * (2 * TEACHING_G) ** 2
+        self._sums[1] = fade * self._sums[1] + moving * self._sums[0]
+        self._weights[1] = fade * self._weights[1] + moving * weight
 
         size = len(self._identity)
         normal, cross = self._sums[:, :, :size], self._sums[:, :, size:]

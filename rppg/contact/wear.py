@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.jit import compiled
 from rppg.readings import Reason
 
 PINNED_SHARE = 0.5
@@ -28,7 +29,7 @@ class Wear:
         self._times: list[Floats] = []
         self._rows: list[Floats] = []
         self._last_s = math.nan
-        self._ranges: deque[list[tuple[float, float]]] = deque(maxlen=RANGE_S)
+        self._ranges: deque[list[list[float]]] = deque(maxlen=RANGE_S)
         self._counts: deque[int] = deque(maxlen=3)
         self._pinned: deque[bool] = deque(maxlen=2)
         self._flat: deque[bool] = deque(maxlen=2)
@@ -45,17 +46,17 @@ class Wear:
             return None
         times_s, rows = np.concatenate([[self._last_s], *self._times]), np.concatenate(self._rows)
         self._times, self._rows, self._last_s = [], [], float(times_s[-1])
-        for hole in np.flatnonzero(times_s[1:] - times_s[:-1] > HOLE_S):
+        for hole in (times_s[1:] - times_s[:-1] > HOLE_S).nonzero()[0].tolist():
             self.spoilt_s.append((times_s[hole], times_s[hole + 1]))
         self._counts.append(len(rows))
         if len(rows) < SLOWEST_HZ:
             slow = len(self._counts) > 1 and max(self._counts) < SLOWEST_HZ
             return Reason.LOW_SAMPLE_RATE if slow else None
 
-        ranges = list(zip(rows.min(axis=0).tolist(), rows.max(axis=0).tolist(), strict=True))
+        ranges = _extremes(np.ascontiguousarray(rows)).tolist()
         self._ranges.append(ranges)
-        self._flat.append(not any(low < high for low, high in ranges))
-        self._pinned.append(all(self._is_pinned(k, rows[:, k]) for k in range(len(ranges))))
+        self._flat.append(not any(low < high for low, high, _, _ in ranges))
+        self._pinned.append(all(map(self._is_pinned, range(len(ranges)))))
         if all(self._pinned) or self._flat[-1]:
             self.spoilt_s.append((times_s[1], times_s[-1]))
         # One second is not enough: a slow pulse may rest that long on a clipped trough.
@@ -63,15 +64,15 @@ class Wear:
             return Reason.SATURATED
         return Reason.NOT_WORN if sum(self._flat) == 2 else None
 
-    def _is_pinned(self, channel: int, values: Floats) -> bool:
-        low, high = self._ranges[-1][channel]
-        if not _repeats(values, low, high):
+    def _is_pinned(self, channel: int) -> bool:
+        low, high, at_low, at_high = self._ranges[-1][channel]
+        if max(at_low, at_high) < PINNED_SHARE:
             return False
         lowest = min(ranges[channel][0] for ranges in self._ranges)
         highest = max(ranges[channel][1] for ranges in self._ranges)
         near = NEAR_END * (highest - lowest)
-        for limit, end in ((high, highest), (low, lowest)):
-            if np.count_nonzero(values == limit) < PINNED_SHARE * len(values):
+        for limit, end, share in ((high, highest, at_high), (low, lowest, at_low)):
+            if share < PINNED_SHARE:
                 continue
             # Darkness, at the end nearer zero, is a sensor that has come off.
             bright = abs(limit) >= 0.8 * max(abs(lowest), abs(highest)) and limit != 0
@@ -83,9 +84,16 @@ class Wear:
         return False
 
 
-def _repeats(values: Floats, low: float, high: float) -> bool:
-    most = max(np.count_nonzero(values == low), np.count_nonzero(values == high))
-    return bool(most >= PINNED_SHARE * len(values))
+@compiled
+def _extremes(rows: Floats) -> Floats:
+    """For each channel, its least and greatest value and the share of the samples at each."""
+    out = np.zeros((rows.shape[1], 4))
+    for k in range(rows.shape[1]):
+        out[k, 0], out[k, 1] = rows[:, k].min(), rows[:, k].max()
+        for value in rows[:, k]:
+            out[k, 2] += (value == out[k, 0]) / len(rows)
+            out[k, 3] += (value == out[k, 1]) / len(rows)
+    return out
 
 
 def _is_full_scale(value: float) -> bool:

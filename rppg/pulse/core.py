@@ -65,7 +65,7 @@ class RateCore:
         self._steps: list[Floats] = []
         self._mix: Floats | None = None
         self._level = 0.0
-        self._trust = Trust()
+        self._trust = Trust(self._tuning)
 
     def push(self, times_s: Floats, waveforms: Floats) -> Update:
         """Take finite (samples, channels) values at increasing times, evenly spaced or not."""
@@ -73,7 +73,7 @@ class RateCore:
             return Update()
         beats: list[Beat] = []
         wave: list[WavePoint] = []
-        holes = np.flatnonzero(np.diff(times_s) > LONGEST_GAP_S) + 1
+        holes = ((times_s[1:] - times_s[:-1] > LONGEST_GAP_S).nonzero()[0] + 1).tolist()
         for start, end in zip([0, *holes], [*holes, len(times_s)], strict=True):
             if self._silent_for_s(times_s[start]) > LONGEST_GAP_S:
                 self.restart()
@@ -113,8 +113,8 @@ class RateCore:
         grid_s, rows = self._resampler.push(times_s, values)
         if not len(rows):
             return
-        steps = np.diff(
-            rows, axis=0, prepend=rows[:1] if self._last_row is None else self._last_row
+        steps = rows - np.concatenate(
+            [rows[:1] if self._last_row is None else self._last_row, rows[:-1]]
         )
         self._last_row = rows[-1:]
         self._steps.append(steps)
@@ -139,8 +139,8 @@ class RateCore:
 
     def _towards_line(self, tracked_bpm: float, evidence: Evidence) -> float:
         near = _around(tracked_bpm)
-        top = near.start + int(np.argmax(evidence.power[near]))
-        left, middle, right = evidence.power[top - 1 : top + 2]
+        top = near.start + int(evidence.power[near].argmax())
+        left, middle, right = evidence.power[top - 1 : top + 2].tolist()
         if not left < middle > right:
             return tracked_bpm
         line_bpm = BPM[top] + 0.5 * (left - right) / (left - 2 * middle + right)

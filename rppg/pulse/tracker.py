@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rppg.arrays import Floats
 from rppg.jit import compiled
@@ -58,8 +59,8 @@ class RateTracker:
         self._transition = steady + tuning.surge_share * _spread(change, tuning.surge)
         onset = _spread(change - ONSET_LEAN, ONSET_WIDTH * tuning.surge)
         self._onset_transition = steady + tuning.surge_share * onset
-        reach = np.maximum(AGREEMENT, AGREEMENT_BPM / self._bpm[:, None])
-        self._near = (np.abs(change) <= reach).astype(np.float64)
+        self._near = self._spans(change, AGREEMENT)
+        self._tolerated = self._spans(change, tuning.tolerance)
         self._anywhere = 1 / self._bpm / np.sum(1 / self._bpm)
         self.restart()
 
@@ -74,7 +75,9 @@ class RateTracker:
         transition = self._onset_transition if effort and effort.rising else self._transition
         belief = (1 - VANISH) * (transition @ self._belief)
         appear = APPEAR / min(1 + self._quiet_s / PATIENCE_S, MOST_SCEPTICAL)
-        belief += appear * self._no_pulse * self._anywhere
+        known, new = float(belief.sum()), appear * self._no_pulse
+        reopened = min(new, self._tuning.reopening * known)
+        belief = (belief + reopened * self._anywhere) * ((known + new) / (known + reopened))
         no_pulse = (1 - appear) * self._no_pulse + VANISH * self._belief.sum()
         odds = FRESH_SHARE * _log_likelihood_ratio(snr[self._bins], self._tuning.snr_knee)
         pulse = belief @ np.exp(weight * odds)
@@ -84,13 +87,22 @@ class RateTracker:
         self._no_pulse = no_pulse / (pulse + no_pulse)
         self._quiet_s = self._quiet_s + 1 if self._no_pulse > VANISH * 3 else 0
 
-        mass = self._near @ self._belief
-        best = int(np.argmax(mass))
-        if self._tuning.hedges and mass[best] < (half := self._belief.sum() / 2):
-            middle = self._belief.cumsum().searchsorted(half)
-            return Track(float(self._bpm[middle]), float(mass[middle]))
-        local = self._near[best] * self._belief
-        return Track(float(local @ self._bpm / local.sum()), float(mass[best]))
+        below = np.concatenate([[0], self._belief.cumsum()])
+        mass = below[self._near[1]] - below[self._near[0]]
+        best = int(mass.argmax())
+        if self._tuning.hedges and mass[best] < below[-1] / 2:
+            best = int(below.searchsorted(below[-1] / 2)) - 1
+            bpm = self._bpm[best]
+        else:
+            local = slice(*self._near[:, best])
+            bpm = self._belief[local] @ self._bpm[local] / self._belief[local].sum()
+        start, end = self._tolerated[:, best]
+        return Track(float(bpm), min(float(below[end] - below[start]), 1.0))
+
+    def _spans(self, change: Floats, share: float) -> NDArray[np.intp]:
+        """(2, bins): where the rates that are the same answer as each bin start and end."""
+        same = np.abs(change) <= np.maximum(share, AGREEMENT_BPM / self._bpm[:, None])
+        return np.array([same.argmax(axis=1), same.argmax(axis=1) + same.sum(axis=1)])
 
 
 def _spread(change: Floats, width: float) -> Floats:

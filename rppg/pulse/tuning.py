@@ -1,5 +1,6 @@
 """What the rate core may assume about a kind of sensor and its wearer."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -20,6 +21,19 @@ class Tuning:
     """The first window overlaps no other, so it counts for more."""
     line_snr: float = 12.0
     """At this signal-to-noise ratio, a line says as much about the exact rate as the tracker."""
+    reopening: float = math.inf
+    """The most belief, as a share, that goes to rates anywhere in a second. Small when a pulse
+    that is lost from view will be the same pulse when it returns."""
+    tolerance: float = 0.06
+    """Confidence is the probability of a pulse within this share of the rate."""
+    clear_above: float = 0.85
+    """Confidence needed for a new rate whose line noise makes in one window of thousands."""
+    return_above: float = 0.8
+    """For a rate close to one shown a short while ago."""
+    keep_above: float = 0.65
+    """For the rate being shown."""
+    least_snr: float = 3.0
+    """A line weaker than this does not support a rate."""
     hedges: bool = False
     """Whether a split belief gives its median, which is least far off, or its likeliest rate."""
     finds_beats: bool = True

@@ -1,0 +1,54 @@
+"""What the last minutes say about showing this second's rate."""
+
+BREATH_SWING = 0.055
+"""Sinus arrhythmia of this size halves the speed at which a slow rate is followed."""
+FAST_BPM = 120
+SLOW_BPM = 60
+"""A fast heart has little sinus arrhythmia, and enough beats in a window to average it out."""
+
+TAKEOVER_GAIN = 2.0
+TAKEOVER_JUMP = 1.25
+"""A heart that suddenly beats this much faster has less time to fill, so its wave shrinks. A wave
+that grows this much instead is footsteps."""
+HABIT_S = 20
+LONGEST_DOUBT_S = 180
+"""After this long, what came before says nothing about now."""
+
+
+class Steadier:
+    """Keeps a slow rate from following every breath, as an 8 s mean of a few beats would."""
+
+    def __init__(self) -> None:
+        self._bpm: float | None = None
+
+    def follow(self, bpm: float | None, swing: float) -> float | None:
+        """Advance a second, given the spread of clean beats' intervals as a share of them."""
+        if bpm is not None and self._bpm is not None:
+            slowness = max(FAST_BPM - bpm, 0) / (FAST_BPM - SLOW_BPM)
+            inertia = slowness * min(swing / BREATH_SWING, 2) ** 2
+            bpm = self._bpm + (bpm - self._bpm) / (1 + inertia)
+        self._bpm = bpm
+        return bpm
+
+
+class Takeover:
+    """With no accelerometer, notices when a rhythm of movement replaces the pulse."""
+
+    def __init__(self) -> None:
+        self._usual: tuple[float, float] | None = None
+        self._doubted_s = 0
+
+    def suspects(self, bpm: float, size: float) -> bool:
+        """Advance by a second in which a rate is trusted, given the size of its wave."""
+        usual_bpm, usual_size = self._usual or (bpm, size)
+        if bpm > TAKEOVER_JUMP * usual_bpm and size > TAKEOVER_GAIN * usual_size:
+            self._doubted_s += 1
+            if self._doubted_s > LONGEST_DOUBT_S:
+                self._usual = None
+            return True
+        self._doubted_s = 0
+        self._usual = (
+            usual_bpm + (bpm - usual_bpm) / HABIT_S,
+            usual_size + (size - usual_size) / HABIT_S,
+        )
+        return False
