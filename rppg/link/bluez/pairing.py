@@ -60,8 +60,7 @@ async def refuse_pairing(bluez: Bluez, on_refusal: Callable[[], None]) -> None:
         on_refusal()
         return False
 
-    # With NoInputNoOutput, older kernels pair without asking the agent.
-    await _install(bluez, _Agent(refuse), "DisplayYesNo")
+    await _install(bluez, _Agent(refuse))
 
 
 async def pair_one(seconds: float, on_open: Callable[[], None]) -> Remote | None:
@@ -78,7 +77,7 @@ async def pair_one(seconds: float, on_open: Callable[[], None]) -> Remote | None
             return device in admitted
 
         try:
-            await _install(bluez, _Agent(admit), "NoInputNoOutput")
+            await _install(bluez, _Agent(admit))
             for adapter in adapters:
                 await bluez.set_pairable(adapter, True)
             on_open()
@@ -108,9 +107,11 @@ async def forget(address: str) -> Remote:
     return matches[0]
 
 
-async def _install(bluez: Bluez, agent: _Agent, capability: str) -> None:
+async def _install(bluez: Bluez, agent: _Agent) -> None:
     bluez.export(_AGENT_PATH, agent)
-    await _manage_agent(bluez, "RegisterAgent", "os", capability)
+    # Were it to claim a display, the kernel would ask a returning phone for stronger keys than
+    # the window gave it. The phone would try to pair afresh, and be refused.
+    await _manage_agent(bluez, "RegisterAgent", "os", "NoInputNoOutput")
     await _manage_agent(bluez, "RequestDefaultAgent", "o")
 
 
