@@ -3,7 +3,7 @@
 python -m benchmarks.contact_hrv FOLDER
 
 The folder holds NAME.csv[.gz] (`time_s` and canonical channels) and NAME.beats.csv (`time_s`).
-Intervals a quarter or more off their median are left out of both, as holes or ectopic beats.
+Intervals a quarter or more off their neighbours are left out of both, as holes or ectopic beats.
 """
 
 import sys
@@ -15,7 +15,8 @@ from rppg.contact import ContactMonitor
 
 
 def variability_ms(intervals_s):
-    normal = np.abs(intervals_s / np.nanmedian(intervals_s) - 1) < 0.25
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(intervals_s, 10, "reflect"), 21)
+    normal = np.abs(intervals_s / np.nanmedian(around, axis=1) - 1) < 0.25
     intervals_ms = np.where(normal, 1000 * intervals_s, np.nan)
     return np.array([np.nanstd(intervals_ms), np.sqrt(np.nanmean(np.diff(intervals_ms) ** 2))])
 

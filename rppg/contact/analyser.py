@@ -29,9 +29,9 @@ from rppg.pulse.tuning import Tuning
 WORN = Tuning(
     drift=0.024,  # wearers exercise
     surge_share=0.16,
-    snr_knee=5.0,  # a strong line is as often movement as pulse
+    snr_knee=6.0,  # a strong line is as often movement as pulse
     steering=0.35,  # and one gesture shows in eight windows running
-    first_weight=4.0,
+    first_weights=(1, 1, 2, 3, 4, 2, 2),  # the fifth is the first of full length
     line_snr=30.0,
     reopening=0.002,
     tolerance=0.1,  # the belief is broader, so ask for more of it over a wider span

@@ -93,7 +93,7 @@ class Pipeline:
         else:
             train.expected_bpm = estimate.bpm or train.expected_bpm
             estimate = Estimate(
-                bpm=self._steadier.follow(estimate.bpm, train.swing),
+                bpm=self._steadier.follow(estimate.bpm, train.swing * (estimate.quality > 0.5)),
                 quality=estimate.quality,
                 doubt=self._doubt(time_s, estimate),
             )

@@ -1,7 +1,10 @@
 """What the last minutes say about showing this second's rate."""
 
-BREATH_SWING = 0.055
+BREATH_SWING = 0.04
 """Sinus arrhythmia of this size halves the speed at which a slow rate is followed."""
+MOST_INERTIA_S = 9
+SUDDEN_FALL = 0.75
+"""A rate under this share of the last is no breath, and is shown at once."""
 FAST_BPM = 120
 SLOW_BPM = 60
 """A fast heart has little sinus arrhythmia, and enough beats in a window to average it out."""
@@ -23,9 +26,9 @@ class Steadier:
 
     def follow(self, bpm: float | None, swing: float) -> float | None:
         """Advance a second, given the spread of clean beats' intervals as a share of them."""
-        if bpm is not None and self._bpm is not None:
-            slowness = max(FAST_BPM - bpm, 0) / (FAST_BPM - SLOW_BPM)
-            inertia = slowness * min(swing / BREATH_SWING, 2) ** 2
+        if bpm is not None and self._bpm is not None and bpm > SUDDEN_FALL * self._bpm:
+            slowness = min(max(FAST_BPM - bpm, 0) / (FAST_BPM - SLOW_BPM), 1)
+            inertia = slowness * min((swing / BREATH_SWING) ** 2, MOST_INERTIA_S)
             bpm = self._bpm + (bpm - self._bpm) / (1 + inertia)
         self._bpm = bpm
         return bpm

@@ -65,6 +65,7 @@ class RateCore:
         self._steps: list[Floats] = []
         self._mix: Floats | None = None
         self._level = 0.0
+        self._weights = iter(self._tuning.first_weights)
         self._trust = Trust(self._tuning)
 
     def push(self, times_s: Floats, waveforms: Floats) -> Update:
@@ -89,7 +90,7 @@ class RateCore:
         self._steps = [np.concatenate(self._steps)[-HISTORY:]]
         evidence = self._analyser.weigh(self._steps[0])
         support = evidence.support()
-        weight = self._tuning.first_weight if self._mix is None else 1
+        weight = next(self._weights, 1.0)
         track = self._tracker.update(support, 0 if disturbed else weight, evidence.effort)
         trusted = self._trust.update(
             track, 0 if disturbed else float(support[_around(track.bpm)].max())

@@ -17,8 +17,8 @@ class Tuning:
     """Real noise has heavier tails than Gaussian noise; above this a line proves little more."""
     steering: float = 1.0
     """How much of a window's evidence may move the rate. Less where false lines last seconds."""
-    first_weight: float = 1.5
-    """The first window overlaps no other, so it counts for more."""
+    first_weights: tuple[float, ...] = (1.5,)
+    """For the first windows, which repeat less of what went before, and so count for more."""
     line_snr: float = 12.0
     """At this signal-to-noise ratio, a line says as much about the exact rate as the tracker."""
     reopening: float = math.inf

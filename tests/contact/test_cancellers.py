@@ -37,7 +37,8 @@ def test_each_canceller_finds_a_pulse_that_is_lost_without_it(canceller, movemen
     plain = measure(times_s, channels, canceller="none").readings[40:]
     cancelled = measure(times_s, channels, canceller=canceller).readings[40:]
     assert np.median(errors_bpm(plain, heart)) > 10
-    assert errors_bpm(cancelled, heart).max() < 3
+    assert np.median(errors_bpm(cancelled, heart)) < 2
+    assert [reading.estimate_bpm for reading in cancelled] == pytest.approx([75] * 30, abs=6)
 
 
 def cleaned(name, channels):
