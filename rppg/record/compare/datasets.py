@@ -59,8 +59,8 @@ def read_pure(path: Path) -> Reference:
         bpm = np.fromiter((packet["Value"]["pulseRate"] for packet in packets), float)
     except (LookupError, TypeError, ValueError, OverflowError):
         raise InputError(
-            f"{path} has no /FullPackage list with Timestamp and Value.pulseRate, as PURE has; "
-            "save other references as a table of time_s,bpm"
+            f"{path} lacks a /FullPackage list with a number for every Timestamp and "
+            "Value.pulseRate, as PURE has; save other references as a table of time_s,bpm"
         ) from None
     return from_rates(str(path), "pure", Times(times_s), bpm)
 

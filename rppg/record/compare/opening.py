@@ -29,6 +29,7 @@ _BESIDE_BEATS = {"amplitude", "quality", "index", "label", "type", "symbol", "sa
 _ROWS_HZ = (1 / 11, 90.0)
 _BEATS_HZ = (0.1, 10.0)
 _EMPATICA_START_S = 1e9
+_TICK_TOLERANCE_S = 0.01
 
 
 def read_reference(path: Path) -> Reference:
@@ -60,7 +61,8 @@ def _labelled(sheet: Sheet) -> Reference:
             raise InputError(f"{head.name} has empty intervals and no times; add a time_s column")
         return from_beats(head.name, Times(np.cumsum(np.append(0.0, intervals_s))), None)
     if not time:
-        raise InputError(f"{head.name} has no time column; head one time_s, or give clock times")
+        labels = ", ".join(repr(column.label[:40]) for column in head.columns[:4])
+        raise InputError(f"{head.name} has no time column, only {labels}; head one time_s")
     # Rates once a second under a label we do not know must not pass for beats at 60 bpm.
     others = [c for c in head.columns if c != time and c.name not in _BESIDE_BEATS]
     if unknown := [c.label for c in others if not _is_filler(head, c)]:
@@ -68,7 +70,22 @@ def _labelled(sheet: Sheet) -> Reference:
             f"{head.name} has no rate column, only {', '.join(unknown[:4])}; head it bpm, "
             "or keep only time_s if the rows are beats"
         )
-    return from_beats(head.name, sheet.times(time, _BEATS_HZ), None)
+    times = sheet.times(time, _BEATS_HZ)
+    if time.name not in _BEAT_TIMES:
+        _doubt_ticks(times, head.name)
+    return from_beats(head.name, times, None)
+
+
+def _doubt_ticks(times: Times, name: str) -> None:
+    """A table that lost its rate column looks like beats at just 60 or 30 bpm."""
+    steps_s = np.diff(times.values_s[np.isfinite(times.values_s)])
+    step_s = float(steps_s.mean()) if len(steps_s) else 0.0
+    if round(step_s) not in (1, 2) or abs(step_s - round(step_s)) > _TICK_TOLERANCE_S:
+        return
+    found = f"{name} has a row every {round(step_s)} s and no rate column"
+    if round(step_s) > 1 or times.clock is not Clock.ELAPSED:
+        raise InputError(f"{found}; add bpm, or head the times beat_time if they are beats")
+    log.warning("%s: read as beats at 60 bpm", found)
 
 
 def _unlabelled(sheet: Sheet) -> Reference:

@@ -116,7 +116,9 @@ def _json_row(text: str, numbers: Sequence[str], where: str) -> dict[str, Any]:
     if not isinstance(row, dict) or not row.keys() >= set(numbers):
         raise InputError(f"{where} has no {' and '.join(numbers)}; give a file that rppg wrote")
     if row.get("version") not in (None, FORMAT_VERSION):
-        raise InputError(f"{where} has a version that this rppg does not know; update rppg")
+        raise InputError(
+            f"{where} has version {row['version']!r:.20}, not {FORMAT_VERSION}; update rppg"
+        )
     for key in numbers:
         if not isinstance(row[key], float | None):
             raise InputError(f"{where}: {key} is not a number; write one without quotes, or null")

@@ -40,6 +40,8 @@ class Reference:
 
 def from_rates(name: str, kind: str, times: Times, bpm: Floats) -> Reference:
     timed = np.isfinite(times.values_s)
+    if lost := int(np.sum(np.isfinite(bpm) & ~timed)):
+        log.warning("%s: %d rates with no time are left out", name, lost)
     times_s, bpm = times.values_s[timed], bpm[timed]
     if len(times_s) > 2 and np.all(times_s[1:] < times_s[:-1]):  # some apps list newest first
         times_s, bpm = times_s[::-1], bpm[::-1]

@@ -1,0 +1,1 @@
+"""The height of each pulse, and its correction towards a reference sensor."""
