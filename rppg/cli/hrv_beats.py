@@ -52,6 +52,7 @@ def read_beats(table: Table, columns: BeatColumns) -> Series:
         )
     if not axis:
         assert intervals_s is not None
+        _note_blank_lines(lines, table.name)
         return _listed(intervals_s, table.name)
     times_s = np.concatenate([block.times_s for block in blocks if block.times_s is not None])
     amplitudes, qualities = (values[c] if c else np.full(len(lines), np.nan) for c in extras)
@@ -95,6 +96,16 @@ def _check_intervals(values: Floats, lines: _Lines, name: str) -> None:
         raise InputError(
             f"{name}, line {lines[bad.argmax()]}: {values[bad.argmax()]:g} is no interval; "
             "leave a lost one as nan, or for a pulse wave give --rate"
+        )
+
+
+def _note_blank_lines(lines: _Lines, name: str) -> None:
+    """A spreadsheet saves an empty cell of a lone column as one, but so does a tidy typist."""
+    steps = np.diff(lines)
+    if len(steps) and (skips := steps > steps.min()).any():
+        log.warning(
+            "%s: no interval on line %d; if one was lost there, write nan",
+            *(name, lines[skips.argmax()] + 1),
         )
 
 

@@ -1,7 +1,9 @@
 """From what the user typed to a series of beats."""
 
 import argparse
+import gzip
 import logging
+import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -32,6 +34,7 @@ class Loaded:
     kind: str
     """`intervals`, `beats`, `recording` or `pulse`."""
     files: tuple[Path, ...] = ()
+    subject: str | None = None
     synthetic: bool = False
     failed: bool = False
     """The input broke off, which has been said already; the series is what came before."""
@@ -100,8 +103,11 @@ def _exists(path: Path) -> bool:
 def _start_of(path: Path) -> bytes:
     if not path.is_file():  # reading a pipe would use it up
         return b""
-    with path.open("rb") as file:
-        return file.read(2 * len(_EMPTY_BEATS))
+    try:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+            return file.read(2 * len(_EMPTY_BEATS))
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        return b""  # the table reader has the words for it
 
 
 def _stored(path: Path | None, recording_id: int | None) -> Loaded:
@@ -112,6 +118,7 @@ def _stored(path: Path | None, recording_id: int | None) -> Loaded:
             name=f"recording {recording.id}",
             kind="recording",
             files=(store.path,),
+            subject=recording.subject,
             synthetic=recording.synthetic,
         )
 

@@ -65,7 +65,8 @@ def _lines(hrv: Hrv, loaded: Loaded) -> Iterator[str]:
     for titles, reason in hrv_words.refusals(hrv.measures):
         yield f"\nNot given: {titles}\n  {reason}"
     if hrv_words.has_trend(hrv.trend):
-        yield f"\n{hrv_words.baseline(hrv.trend, elapsed)}"
+        yield f"\n{hrv_words.baseline(hrv, elapsed)}"
         for name, text in hrv_words.indications(hrv.trend, elapsed):
             yield f"  {name:<12}{text}"
-        yield hrv_words.CAUTION
+        if hrv.trend.baseline:
+            yield hrv_words.CAUTION

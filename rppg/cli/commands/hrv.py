@@ -96,7 +96,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--forgetting is for the recursive DFT; add --method dft")
     if args.report:
         check_destination(args.report, (".html", ".htm"))
-    settings = Settings(method=args.method, forgetting=args.forgetting or 1.0, correct=args.correct)
     baseline = None
     if args.baseline:  # first, so that a fault in it costs no live recording
         rest = _load_baseline(args)
@@ -114,6 +113,12 @@ def run(args: argparse.Namespace) -> int:
     else:
         loaded = load(args.input, args)
     _keep_input(args.report, loaded)
+    settings = Settings(
+        method=args.method,
+        forgetting=args.forgetting or 1.0,
+        correct=args.correct,
+        adult=(loaded.subject or args.subject) == "adult",
+    )
     hrv = analyze(loaded.series, settings, baseline)
     print_result((as_json if args.json else as_text)(hrv, loaded))
     if args.report:

@@ -45,6 +45,10 @@ SUDDEN_STEPS = 4.5
 PAUSE_STEPS = (2.0, 5.5, 1.5)
 """Into, across and out of a short-long pair. Breathing, too, can lengthen an interval at once,
 but it does not then step straight back."""
+PAUSE_FLOORS = (1.0, 1.5, 0.5)
+"""The same, in least prematurities."""
+MOST_STEP = 0.09
+"""As a share of the interval. With no limit, frequent ectopy would excuse itself."""
 
 
 class Label(IntEnum):
@@ -176,23 +180,23 @@ def _whole_beats(waits: Floats, swing: Floats) -> NDArray[np.bool_]:
 def _ectopic(intervals_s: Floats, judged_s: Floats, usual_s: Floats) -> NDArray[np.bool_]:
     """Both intervals beside each beat that came early, or was timed late."""
     step_s = _running(np.abs(np.diff(judged_s, prepend=np.nan)), 50, WIDE_BEATS)
-    least_s = LEAST_PREMATURITY * usual_s
+    step_s, least_s = np.minimum(step_s, MOST_STEP * usual_s), LEAST_PREMATURITY * usual_s
     padded_s = np.concatenate([[np.nan], intervals_s, [np.nan, np.nan]])
     before_s, this_s, next_s, after_s = (padded_s[k : k + len(intervals_s)] for k in range(4))
-    into_s, across_s, out_s = before_s - this_s, next_s - this_s, next_s - after_s
+    steps_s = np.array([before_s - this_s, next_s - this_s, next_s - after_s])
+    limits_s = np.maximum(np.outer(PAUSE_STEPS, step_s), np.outer(PAUSE_FLOORS, least_s))
+    paused = (steps_s > limits_s).all(axis=0)
+    # The pause after an early beat, and the return from it, can look like a late beat.
+    late = (-steps_s > limits_s).all(axis=0) & (next_s < usual_s - least_s) & ~_after(paused)
+    into_s, across_s, _ = steps_s
     sudden_s = np.maximum(SUDDEN_STEPS * step_s, least_s)
-    found = (into_s > sudden_s) & (across_s > sudden_s)  # early, with or without a pause
-    # So early that its neighbours need not be asked; one of them may be a gap.
-    found |= (np.isnan(into_s) | (into_s > 0)) & (across_s > np.maximum(2 * sudden_s, usual_s / 2))
-    into, across, out = (steps * step_s for steps in PAUSE_STEPS)
-    for sign in (1, -1):
-        found |= (
-            (sign * into_s > np.maximum(into, least_s))
-            & (sign * across_s > np.maximum(across, 1.5 * least_s))
-            & (sign * out_s > np.maximum(out, least_s / 2))
-            & ((sign > 0) | (next_s < usual_s - least_s))
-        )
-    # The pause and the return from it look like a late beat; the early one explains them.
-    early = found & (across_s > 0)
-    found &= early | ~(np.roll(early, 1) | np.roll(early, -1))
-    return np.asarray(found | np.append(False, found[:-1]))
+    unpaused = (into_s > sudden_s) & (across_s > sudden_s)
+    # So early that the interval before need not be asked; it may be a gap.
+    unpaused |= ~(into_s <= 0) & (across_s > np.maximum(2 * sudden_s, usual_s / 2))
+    explained = _after(late) & (next_s < usual_s + 2 * least_s)  # the short half of a late beat
+    found = late | ((paused | unpaused) & ~explained)
+    return np.asarray(found | _after(found))
+
+
+def _after(rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.append(False, rows[:-1])

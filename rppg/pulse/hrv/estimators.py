@@ -45,6 +45,11 @@ class Segment:
         middles_hz = EDGES_HZ[:-1] + CELL_HZ / 2
         return middles_hz[middles_hz < self.cycles.sum() / self.widths_s.sum() / 2]
 
+    @property
+    def carried(self) -> Floats:
+        """1 for those cells, and 0 for the rest, which hold their mirror images."""
+        return (np.arange(len(EDGES_HZ) - 1) < len(self.tones_hz)).astype(np.float64)
+
     def grid_s(self) -> Floats:
         return np.arange(self.times_s[0], self.times_s[-1], GRID_S, dtype=np.float64)
 
@@ -82,13 +87,12 @@ def linear(segment: Segment) -> Seen:
 
 def lomb_scargle(segment: Segment) -> Seen:
     """Fit a sine at each frequency to the intervals where they are. Nothing is filled in."""
-    times_s, tones_hz = segment.times_s, segment.tones_hz
+    times_s, carried = segment.times_s, segment.carried
     fitted = signal.lombscargle(times_s, segment.values_ms, 2 * np.pi * _BINS_HZ[1:])
     waves = np.exp(-2j * np.pi * np.outer(times_s, _BINS_HZ))
     tones = _tones(segment) * segment.averaging()
     # The plain periodogram of a tone: what the fit gives, averaged over the tone's phase.
     response = (np.abs(tones @ waves) ** 2 + np.abs(tones.conj() @ waves) ** 2) / len(times_s)
-    carried = np.arange(len(EDGES_HZ) - 1) < len(tones_hz)  # the rest are their mirror images
     return Seen(_in_cells(np.append(0.0, 2 * fitted)) * carried, _in_cells(response) * carried)
 
 
@@ -112,7 +116,8 @@ def averaged_phase(segment: Segment) -> Seen:
     scale = weights / np.sqrt(np.sum(weights**2) / GRID_S) / np.average(known, weights=weights)
     tones = (_tones(segment) * segment.averaging())[:, rows] * (known * scale)
     spectra, bins = np.abs(fft.fft(tones, _FFT_SIZE)) ** 2, np.arange(len(_BINS_HZ))
-    return Seen(seen, _in_cells(spectra[:, bins] + spectra[:, -bins]))
+    response = _in_cells(spectra[:, bins] + spectra[:, -bins])
+    return Seen(seen * segment.carried, response * segment.carried)
 
 
 def _phase_density(values: Floats, period: int, forgetting: float, weights: Floats) -> float:
@@ -125,7 +130,7 @@ def _phase_density(values: Floats, period: int, forgetting: float, weights: Floa
         piece = weights[start : start + size]
         watched_s = GRID_S * piece.sum() ** 2 / np.sum(piece**2)
         powers.append(2 * abs(averager.coefficient()) ** 2 * watched_s)
-        shares.append(np.sum(piece**2))
+        shares.append(np.sum(piece**2, where=~np.isnan(values[start : start + size])))
     return float(np.average(powers, weights=shares))
 
 

@@ -20,6 +20,8 @@ class Settings:
     method: str = "linear"
     forgetting: float = 1.0
     correct: bool = True
+    adult: bool = True
+    """The indications were drawn up for adults, and are withheld for anyone else."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,7 +41,7 @@ def measure(beats: Labelled, settings: Settings) -> Measures:
     if found:
         values |= {name: found.power(band_hz) for name, band_hz in BANDS_HZ.items()}
     for name, (top, bottom) in RATIOS.items():
-        if reason := next((refused[part] for part in (top, *bottom) if part in refused), None):
+        if reason := next((refused[part] for part in (*bottom, top) if part in refused), None):
             refused[name] = reason
         elif (divisor := sum(values[part] for part in bottom)) < LEAST_POWER_MS2:
             refused[name] = "there is no power to divide by"

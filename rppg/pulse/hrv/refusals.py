@@ -49,6 +49,12 @@ ALTERNATES = -0.8
 """The same at lag 1, when every other beat is early. The fastest breathing gives -0.5."""
 JITTERY = -0.55
 """The same for timing error alone is -2/3; for intervals with no memory at all, -1/2."""
+RINGS = 0.4
+"""At lag 2, timing error gives 1/6. Breathing at two or three beats a breath can give more."""
+TROUBLED = 0.1
+"""A sensor that loses this share of the beats is being moved, and mistimes the others too..."""
+JITTERY_IF_TROUBLED = -0.25
+"""...so a weaker sign of it is enough."""
 HARMLESS_STEP_S = 0.015
 """An RMSSD below this is low whether or not it is timing error."""
 CAMERA_FLOOR_S = 0.010
@@ -57,6 +63,8 @@ CAMERA_NOISE_GAIN = 1.3
 """From the same: the interval error, over what the scatter of the amplitudes predicts."""
 MOST_ERROR_SHARE = 0.42
 """An error of this share of SDNN makes it a tenth too high."""
+SLOW_BAND_MARGIN = 0.5
+"""About a twentieth of the error's square falls in a slow band; this keeps it to a tenth of it."""
 
 _Refusal = tuple[Iterable[str], str]
 
@@ -68,12 +76,13 @@ def refusals(beats: Labelled, spectrum: Spectrum | None, *, check_rhythm: bool) 
     if np.nansum(normal_s) >= LEAST_RATE_S:
         sensor = beats.series.sensor
         found = [
-            *(_from_camera(beats) if sensor is Sensor.CAMERA else ()),
+            *(_from_camera(beats, spectrum) if sensor is Sensor.CAMERA else ()),
+            *(_too_erratic(normal_s) if check_rhythm else ()),
             *_too_thin(beats),
-            *(_too_faulty(beats) if check_rhythm else ()),
             *found,
-            *(_too_jittery(normal_s) if sensor is Sensor.CONTACT else ()),
+            *(_too_jittery(beats, spectrum) if sensor is Sensor.CONTACT else ()),
         ]
+    found = [*_too_faulty(beats), *found]
     return {name: reason for names, reason in reversed(found) for name in names}
 
 
@@ -120,51 +129,69 @@ def _too_thin(beats: Labelled) -> Iterator[_Refusal]:
 
 def _too_faulty(beats: Labelled) -> Iterator[_Refusal]:
     counts = beats.corrections()
-    faulty = (sum(counts.values()) - counts["missed"]) / np.sum(beats.labels != Label.GAP)
+    judged = max(int(np.sum(beats.labels != Label.GAP)), 1)
+    faulty = (sum(counts.values()) - counts["missed"]) / judged
     if faulty > MOST_FAULTY:
         yield (
             _VARIABILITY,
             f"too poor: {faulty:.0%} of the beats are extra, ectopic or implausible, "
             f"the limit is {MOST_FAULTY:.0%}",
         )
-    steps_s = np.diff(beats.normal_s)
+
+
+def _too_erratic(normal_s: Floats) -> Iterator[_Refusal]:
+    steps_s = np.diff(normal_s)
     if np.isnan(steps_s).all():
         return
-    erratic = np.nanmedian(np.abs(steps_s)) > ERRATIC_STEP * np.nanmedian(beats.normal_s)
+    erratic = np.nanmedian(np.abs(steps_s)) > ERRATIC_STEP * np.nanmedian(normal_s)
     if erratic and (_correlation(steps_s, 1) < ALTERNATES or not _follows_breath(steps_s)):
         yield _VARIABILITY, "too irregular: normal beats cannot be told from the others"
 
 
-def _too_jittery(normal_s: Floats) -> Iterator[_Refusal]:
-    steps_s = np.diff(normal_s)
+def _too_jittery(beats: Labelled, spectrum: Spectrum | None) -> Iterator[_Refusal]:
+    """A pulse wave's beats. Movement shifts each on its own, which breathing never does."""
+    steps_s = np.diff(beats.normal_s)
+    troubled = beats.missing_share(PAUSE_S) > TROUBLED
     if (
-        _correlation(steps_s, 1) < JITTERY
+        _correlation(steps_s, 1) < (JITTERY_IF_TROUBLED if troubled else JITTERY)
+        and _correlation(steps_s, 2) < RINGS
         and np.nanmean(steps_s**2) > HARMLESS_STEP_S**2
         and not _follows_breath(steps_s)
     ):
-        # Timing error with this RMSSD adds a third of its square to the variance.
-        drowned = np.nanmean(steps_s**2) / 3 > MOST_ERROR_SHARE**2 * np.nanvar(normal_s)
+        error_s = math.sqrt(np.nanmean(steps_s**2) / 3)  # of an interval, if that is all it is
         yield (
-            _VARIABILITY if drowned else (*_STEPS, *_FAST_BANDS),
+            _VARIABILITY
+            if troubled
+            else (*_STEPS, *_FAST_BANDS, *_hidden(beats, spectrum, error_s)),
             "too poor: the changes from beat to beat look like timing error; "
-            "keep the sensor still and snug",
+            "keep still, with the sensor snug",
         )
 
 
-def _from_camera(beats: Labelled) -> Iterator[_Refusal]:
+def _from_camera(beats: Labelled, spectrum: Spectrum | None) -> Iterator[_Refusal]:
     yield (
         (*_STEPS, *_FAST_BANDS),
         "a camera cannot time beats finely enough for this; use a contact sensor",
     )
-    error_s, sdnn_s = camera_error_s(beats), float(np.nanstd(beats.normal_s))
-    if math.isinf(error_s):
+    if math.isinf(error_s := camera_error_s(beats)):
         yield _VARIABILITY, "the timing of camera beats cannot be judged without their amplitudes"
-    elif error_s > MOST_ERROR_SHARE * sdnn_s:
+    else:
         yield (
-            _VARIABILITY,
+            _hidden(beats, spectrum, error_s),
             f"too poor: the camera's timing error, about {1000 * error_s:.0f} ms, hides the "
             "variability; add steady light and keep still, or use a contact sensor",
         )
+
+
+def _hidden(beats: Labelled, spectrum: Spectrum | None, error_s: float) -> Iterable[str]:
+    """What an error of this size in each interval would raise by more than a tenth."""
+    if error_s > MOST_ERROR_SHARE * np.nanstd(beats.normal_s):
+        return _VARIABILITY
+    # Drift can make SDNN large while a band holds little but error.
+    least_ms2 = SLOW_BAND_MARGIN * (1000 * error_s) ** 2
+    if spectrum is None:
+        return ()
+    return [name for name, band_hz in BANDS_HZ.items() if spectrum.power(band_hz) < least_ms2]
 
 
 def _follows_breath(steps_s: Floats) -> bool:

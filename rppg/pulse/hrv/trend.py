@@ -28,7 +28,11 @@ class Window:
     end_s: float
     measures: Measures
     indications: Mapping[str, bool | None]
-    """None where a measure it needs was refused, and up to the end of the baseline."""
+    """None where a measure it needs was refused, and until there is a baseline."""
+
+    @property
+    def middle_s(self) -> float:
+        return (self.start_s + self.end_s) / 2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,7 +46,7 @@ class Trend:
 def trend(beats: Labelled, settings: Settings, baseline: Measures | None = None) -> Trend:
     """Without a `baseline`, the first window that can serve as one does."""
     windows = []
-    baseline_start_s = None
+    baseline, baseline_start_s = baseline if settings.adult else None, None
     for start_s in _starts_s(beats):
         measures = measure(beats.between(start_s, start_s + WINDOW_S), settings)
         indications = {
@@ -56,7 +60,7 @@ def trend(beats: Labelled, settings: Settings, baseline: Measures | None = None)
                 indications=indications,
             )
         )
-        if baseline is None and unfit_as_baseline(measures) is None:
+        if settings.adult and baseline is None and unfit_as_baseline(measures) is None:
             baseline, baseline_start_s = measures, start_s
     return Trend(windows=tuple(windows), baseline=baseline, baseline_start_s=baseline_start_s)
 

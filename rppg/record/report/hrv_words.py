@@ -7,7 +7,7 @@ import numpy as np
 from rppg.pulse.hrv.analysis import Hrv
 from rppg.pulse.hrv.measures import Measures
 from rppg.pulse.hrv.names import MEASURES
-from rppg.pulse.hrv.trend import INDICATIONS, Trend
+from rppg.pulse.hrv.trend import INDICATIONS, STEP_S, Trend
 from rppg.record.report.night import Span, joined
 from rppg.record.report.sections import length
 
@@ -48,7 +48,10 @@ def has_trend(trend: Trend) -> bool:
     return len(trend.windows) > (0 if from_elsewhere else 1)
 
 
-def baseline(trend: Trend, clock: Clock) -> str:
+def baseline(hrv: Hrv, clock: Clock) -> str:
+    trend = hrv.trend
+    if not hrv.settings.adult:
+        return "No indications: they apply to adults only."
     if trend.baseline is None:
         return "No indications: no 5 minutes are good enough for a baseline."
     if trend.baseline_start_s is None:
@@ -57,7 +60,9 @@ def baseline(trend: Trend, clock: Clock) -> str:
 
 
 def indicated(trend: Trend, name: str) -> list[Span]:
-    return joined(Span(w.start_s, w.end_s, name) for w in trend.windows if w.indications[name])
+    """Each window stands for the minute at its middle."""
+    middles_s = (round(w.middle_s) for w in trend.windows if w.indications[name])
+    return joined(Span(time_s - STEP_S / 2, time_s + STEP_S / 2, name) for time_s in middles_s)
 
 
 def indications(trend: Trend, clock: Clock) -> Iterator[tuple[str, str]]:

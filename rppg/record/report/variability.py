@@ -29,7 +29,8 @@ def series_of(recording: Recording, beats: Sequence[Beat]) -> Series:
 
 
 def variability(night: Night) -> str:
-    hrv = analyze(series_of(night.recording, night.beats), Settings())
+    settings = Settings(adult=night.recording.subject == "adult")
+    hrv = analyze(series_of(night.recording, night.beats), settings)
     return "<h2>Heart rate variability</h2>" + hrv_body(hrv, clock_scale(night))
 
 
@@ -85,14 +86,14 @@ def _trend(hrv: Hrv, scale: TimeScale) -> str:
     if not hrv_words.has_trend(hrv.trend):
         return ""
     html = "<h3>Trend</h3><p>Sliding 5-minute windows, each drawn at its middle.</p>"
-    times_s = np.array([(window.start_s + window.end_s) / 2 for window in windows])
+    times_s = np.array([window.middle_s for window in windows])
     skips = np.flatnonzero(np.diff(times_s) > 1.5 * STEP_S) + 1
     for name in _TRENDS:
         values = np.array([window.measures.values[name] for window in windows], dtype=float)
         if np.sum(~np.isnan(values)) > 1:
             points = np.insert(times_s, skips, 0), np.insert(values, skips, np.nan)
             html += hrv_charts.trend_chart(scale, *points, "{} ({})".format(*MEASURES[name]))
-    html += f"<h3>Indications</h3><p>{hrv_words.baseline(hrv.trend, scale.clock)}</p>"
+    html += f"<h3>Indications</h3><p>{hrv_words.baseline(hrv, scale.clock)}</p>"
     lanes = {
         name.capitalize(): hrv_words.indicated(hrv.trend, name)
         for name in INDICATIONS
