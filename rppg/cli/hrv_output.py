@@ -62,6 +62,8 @@ def _lines(hrv: Hrv, loaded: Loaded) -> Iterator[str]:
     for name, value in given.items():
         number, _, unit = worded(name, value).partition(" ")
         yield f"  {MEASURES[name][0]:<24}{number:>8} {unit}".rstrip()
+    if note := hrv_words.sensor_note(hrv):
+        yield f"\n{note}"
     for titles, reason in hrv_words.refusals(hrv.measures):
         yield f"\nNot given: {titles}\n  {reason}"
     if hrv_words.has_trend(hrv.trend):

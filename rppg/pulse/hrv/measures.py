@@ -8,7 +8,7 @@ import numpy as np
 
 from rppg.pulse.hrv.correction import Labelled
 from rppg.pulse.hrv.names import BANDS_HZ, MEASURES, RATIOS
-from rppg.pulse.hrv.refusals import refusals
+from rppg.pulse.hrv.refusals import LEAST_SPAN_S, refusals
 from rppg.pulse.hrv.spectrum import Spectrum, spectrum
 
 LEAST_POWER_MS2 = 0.01
@@ -41,8 +41,8 @@ def measure(beats: Labelled, settings: Settings) -> Measures:
     if found:
         values |= {name: found.power(band_hz) for name, band_hz in BANDS_HZ.items()}
     for name, (top, bottom) in RATIOS.items():
-        if reason := next((refused[part] for part in (*bottom, top) if part in refused), None):
-            refused[name] = reason
+        if lacking := [part for part in (top, *bottom) if part in refused]:
+            refused[name] = refused[max(lacking, key=LEAST_SPAN_S.__getitem__)]
         elif (divisor := sum(values[part] for part in bottom)) < LEAST_POWER_MS2:
             refused[name] = "there is no power to divide by"
         else:

@@ -7,6 +7,7 @@ import numpy as np
 from rppg.pulse.hrv.analysis import Hrv
 from rppg.pulse.hrv.measures import Measures
 from rppg.pulse.hrv.names import MEASURES
+from rppg.pulse.hrv.series import Sensor
 from rppg.pulse.hrv.trend import INDICATIONS, STEP_S, Trend
 from rppg.record.report.night import Span, joined
 from rppg.record.report.sections import length
@@ -31,6 +32,12 @@ def coverage(hrv: Hrv) -> str:
         f"{'under 1%' if 0 < share < 0.01 else format(share, '.0%')} of the beats missing. "
         + (f"Corrected: {made or 'none'}." if hrv.settings.correct else "Not corrected.")
     )
+
+
+def sensor_note(hrv: Hrv) -> str:
+    if hrv.beats.series.sensor is not Sensor.CONTACT or "rmssd_ms" in hrv.measures.refused:
+        return ""
+    return "RMSSD and HF read higher from a pulse wave than from an ECG: compare like with like."
 
 
 def refusals(measures: Measures) -> Iterator[tuple[str, str]]:

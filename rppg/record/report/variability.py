@@ -41,6 +41,8 @@ def hrv_body(hrv: Hrv, scale: TimeScale) -> str:
     values = hrv.measures.values
     rows = [(MEASURES[n][0], worded(n, value)) for n, value in values.items() if value is not None]
     html += table(("Measure", "Value"), rows) if rows else ""
+    if note := hrv_words.sensor_note(hrv):
+        html += f"<p>{note}</p>"
     for titles, reason in hrv_words.refusals(hrv.measures):
         html += (
             f'<p class="note"><b>Not given: {escape(titles)}.</b> {escape(_sentence(reason))}</p>'
