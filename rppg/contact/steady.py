@@ -38,20 +38,20 @@ class Takeover:
     """With no accelerometer, notices when a rhythm of movement replaces the pulse."""
 
     def __init__(self) -> None:
-        self._usual: tuple[float, float] | None = None
+        self._bpm = self._size = 0.0
+        self._known_s = 0
         self._doubted_s = 0
 
     def suspects(self, bpm: float, size: float) -> bool:
         """Advance by a second in which a rate is trusted, given the size of its wave."""
-        usual_bpm, usual_size = self._usual or (bpm, size)
-        if bpm > TAKEOVER_JUMP * usual_bpm and size > TAKEOVER_GAIN * usual_size:
+        taken = bpm > TAKEOVER_JUMP * self._bpm and size > TAKEOVER_GAIN * self._size
+        if taken and self._known_s >= HABIT_S:
             self._doubted_s += 1
             if self._doubted_s > LONGEST_DOUBT_S:
-                self._usual = None
+                self._known_s = 0
             return True
         self._doubted_s = 0
-        self._usual = (
-            usual_bpm + (bpm - usual_bpm) / HABIT_S,
-            usual_size + (size - usual_size) / HABIT_S,
-        )
+        self._known_s = min(self._known_s + 1, HABIT_S)
+        self._bpm += (bpm - self._bpm) / self._known_s
+        self._size += (size - self._size) / self._known_s
         return False

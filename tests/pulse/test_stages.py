@@ -7,10 +7,13 @@ from rppg.pulse.autocorrelation import period_of
 from rppg.pulse.core import Estimate
 from rppg.pulse.filters import BandPass, MovingAverage
 from rppg.pulse.gate import Gate
+from rppg.pulse.kernels import convolved, quantile
 from rppg.pulse.peaks import PeakDetector
 from rppg.pulse.resample import Resampler
 from rppg.pulse.schedule import Schedule
-from rppg.pulse.spectrum import WINDOW, bin_of, noise_floor, power_of, spectra
+from rppg.pulse.spectrum import BPM, WINDOW, bin_of, noise_floor, power_of, spectra
+from rppg.pulse.tracker import Effort, RateTracker
+from rppg.pulse.tuning import Tuning
 from rppg.readings import Reading, Reason, Status, Update
 from rppg.sim import Heart
 
@@ -111,3 +114,23 @@ def test_impossible_times_are_refused(time_s, cause):
     schedule.step(5, lambda _: None)
     with pytest.raises(InputError, match=cause):
         schedule.step(time_s, lambda _: None)
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 240])
+@pytest.mark.parametrize("share", [0.0, 0.4, 0.5, 1.0])
+def test_the_compiled_quantile_is_numpys(length, share):
+    values = np.random.default_rng(length).integers(0, 9, length).astype(float)
+    assert quantile(values, share) == pytest.approx(np.quantile(values, share))
+
+
+def test_the_compiled_convolution_is_numpys():
+    values, kernel = np.random.default_rng(0).normal(size=50), np.hanning(9)
+    assert convolved(values, kernel) == pytest.approx(np.convolve(values, kernel, "same"))
+
+
+def test_effort_moves_the_guess_but_is_no_evidence_of_a_pulse():
+    tracker = RateTracker(30, 240, Tuning(hedges=True, reopening=0.002))
+    for _ in range(30):
+        track = tracker.update(np.ones(len(BPM)), effort=Effort(-np.log(BPM / 150) ** 2, False))
+    assert track.bpm == pytest.approx(150, abs=10)
+    assert track.confidence < 0.01
