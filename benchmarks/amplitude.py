@@ -4,7 +4,6 @@ The clean finger pulse is the reference. As in the paper, one 90 s trial is fitt
 and arm position; the other four are tested. The degradation was fixed before any result was seen.
 """
 
-import argparse
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -47,9 +46,7 @@ def wander(random: np.random.Generator, times_s: Floats, smooth_s: float) -> Flo
     return np.asarray(np.interp(times_s, knots_s, (noise - noise.mean()) / noise.std()))
 
 
-def as_watch(
-    times_s: Floats, finger: Floats, height_cm: float, seed: int, vasomotion: float
-) -> Floats:
+def as_watch(times_s: Floats, finger: Floats, height_cm: float, seed: int) -> Floats:
     """Light at the wrist, still at the finger's sample times."""
     random = np.random.default_rng(seed)
     finger = (finger - finger.mean()) / np.median(find_pulses(times_s, finger).amplitudes)
@@ -59,7 +56,7 @@ def as_watch(
     for value, share in zip(finger.tolist(), shares.tolist(), strict=True):
         level += share * (value - level)
         levels.append(level)
-    gain = np.exp(GAIN_PER_CM * heights_cm + vasomotion * wander(random, times_s, 3.0))
+    gain = np.exp(GAIN_PER_CM * heights_cm + VASOMOTION * wander(random, times_s, 3.0))
     blood = gain * np.array(levels) + BASELINE_PER_CM * heights_cm
     for smooth_s, size in DRIFTS.items():
         blood += size * wander(random, times_s, smooth_s)
@@ -111,12 +108,10 @@ def scores(
     }
 
 
-def run_case(
-    path: Path, position: str, seed: int, vasomotion: float, tally: Tally
-) -> Iterator[Floats]:
+def run_case(path: Path, position: str, seed: int, tally: Tally) -> Iterator[Floats]:
     with open_contact(path) as source:
         times_s, finger = read_wave(source)
-    light = as_watch(times_s, finger, HEIGHTS_CM[position], seed, vasomotion)
+    light = as_watch(times_s, finger, HEIGHTS_CM[position], seed)
     fits: dict[str, Correction] = {}
     for samples, reference, offset_s in trials(times_s, finger, light, seed):
         watch = find_pulses(*samples, inverted=fits["ridge"].inverted if fits else None)
@@ -139,16 +134,13 @@ def run_case(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vasomotion", type=float, default=VASOMOTION, help="to see what it costs")
-    vasomotion = parser.parse_args().vasomotion
     tally: Tally = defaultdict(list)
     by_position: dict[str, list[Floats]] = defaultdict(list)
     by_person: dict[int, list[Floats]] = defaultdict(list)
     for person, path in enumerate(sorted(CAPNOBASE.glob("*.csv.gz"))):
         for index, position in enumerate(HEIGHTS_CM):
             seed = person * len(HEIGHTS_CM) + index
-            for row in run_case(path, position, seed, vasomotion, tally):
+            for row in run_case(path, position, seed, tally):
                 for rows in (by_position[position], by_position["all"], by_person[person]):
                     rows.append(row)
     if not by_person:

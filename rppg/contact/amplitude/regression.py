@@ -90,14 +90,16 @@ def _folds(count: int) -> Iterator[NDArray[np.bool_]]:
 
 
 def _best_fit(examples: Examples, penalties: Sequence[float]) -> Correction:
-    def error(penalty: float) -> float:
+    """Judged by correlation, since squared error would reward a correction that is merely flat."""
+
+    def likeness(penalty: float) -> float:
         total = 0.0
         for rows in _folds(len(examples.truth)):
             correction, test = _ridge(examples.part(~rows), penalty), examples.part(rows)
-            total += np.sum((correction.apply(test.amplitudes, test.slopes) - test.truth) ** 2)
+            total += correlation(correction.apply(test.amplitudes, test.slopes), test.truth) or 0.0
         return total
 
-    return _ridge(examples, min(penalties, key=error))
+    return _ridge(examples, max(sorted(penalties, reverse=True), key=likeness))
 
 
 def _ridge(examples: Examples, penalty: float) -> Correction:
