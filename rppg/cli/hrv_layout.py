@@ -149,8 +149,7 @@ def _single(table: Table, column: Column, time: Column | None) -> BeatColumns:
     values = _known(table.preview(column))
     steps = np.diff(values)
     rises = len(steps) > 1 and np.mean(steps > 0) > _MOSTLY
-    # Intervals that only lengthen stay in their range; times soon leave it.
-    if table.holds_stamps(column) or (rises and np.median(steps) > 0.002 * np.ptp(values)):
+    if table.holds_stamps(column) or (rises and np.median(steps) >= INTERVALS_S[0]):
         if column is not time:
             log.warning(
                 "%s: %s only rises, so it is read as the times of beats; if not, give --kind",

@@ -86,6 +86,12 @@ def test_every_layout_gives_the_same_and_says_what_it_inferred(hrv, header, form
     assert notice in err if notice else not err
 
 
+def test_bare_times_with_a_long_gap_are_still_times(hrv):
+    times_s = ENDS_S + 900 * (ENDS_S > 100)
+    result, _ = hrv("\n".join(f"{each:.3f}" for each in times_s))
+    assert result["rmssd_ms"] == pytest.approx(RMSSD_MS, abs=0.1)
+
+
 def test_times_may_mark_the_start_of_their_intervals(hrv):
     rows = "".join(f"{t - ms / 1000:.3f},{ms}\n" for t, ms in PAIRS)
     assert hrv("time_s,rr_ms\n" + rows)[0]["rmssd_ms"] == pytest.approx(RMSSD_MS, abs=1e-3)

@@ -133,7 +133,7 @@ def _too_faulty(beats: Labelled) -> Iterator[_Refusal]:
     faulty = (sum(counts.values()) - counts["missed"]) / judged
     if faulty > MOST_FAULTY:
         yield (
-            _VARIABILITY,
+            ("mean_bpm", *_VARIABILITY),
             f"too poor: {faulty:.0%} of the beats are extra, ectopic or implausible, "
             f"the limit is {MOST_FAULTY:.0%}",
         )

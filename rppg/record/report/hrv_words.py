@@ -23,12 +23,12 @@ def normal_count(hrv: Hrv) -> int:
 
 
 def coverage(hrv: Hrv) -> str:
-    if not normal_count(hrv):
-        return "No interval between beats was found."
+    if not (count := normal_count(hrv)):
+        return "No usable interval between beats was found."
     made = ", ".join(f"{n} {kind}" for kind, n in hrv.beats.corrections().items() if n)
     share = hrv.measures.missing_share
     return (
-        f"{normal_count(hrv)} intervals in {length(hrv.beats.series.span_s)}; "
+        f"{count} interval{'s' * (count > 1)} in {length(hrv.beats.series.span_s)}; "
         f"{'under 1%' if 0 < share < 0.01 else format(share, '.0%')} of the beats missing. "
         + (f"Corrected: {made or 'none'}." if hrv.settings.correct else "Not corrected.")
     )
