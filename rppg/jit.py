@@ -1,7 +1,7 @@
 """Compilation of inner loops."""
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 
@@ -19,7 +19,7 @@ def compiled_for_speed(function: Callable[P, R]) -> Callable[P, R]:
     return _compile(function, error_model="numpy", fastmath={"contract", "nsz"})
 
 
-def _compile(function: Callable[P, R], **options: object) -> Callable[P, R]:
+def _compile(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     try:
         return cast(Callable[P, R], numba.njit(cache=True, nogil=True, **options)(function))
     except RuntimeError:

@@ -7,7 +7,6 @@ from contextlib import closing
 
 import numpy as np
 
-from rppg.arrays import Floats
 from rppg.cli import optics_shared as shared
 from rppg.cli.printing import print_result
 from rppg.errors import InputError
@@ -74,12 +73,12 @@ def _rows(blocks: Iterable[Samples], rate_hz: float, beats_s: list[float]) -> It
     for block in blocks:
         beats_s += block.beats_s.tolist()
         is_beat = np.isin(np.rint(block.times_s * rate_hz), np.rint(block.beats_s * rate_hz))
-        columns: list[Floats] = [
+        columns = [
             block.times_s,
             block.pulse,
             block.red,
             block.gaps_cm,
-            1.0 * is_beat,
+            is_beat,
         ]
         yield from np.column_stack(columns).tolist()
 

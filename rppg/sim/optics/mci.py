@@ -12,7 +12,7 @@ import numpy as np
 from rppg.arrays import Floats
 from rppg.errors import InputError
 from rppg.sim.optics.medium import Layer, Medium, check_index
-from rppg.tables.text import TextFile
+from rppg.tables.text import Lines, TextFile
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,15 @@ class Run:
         return self.ring_width_cm * np.arange(self.rings + 1, dtype=np.float64)
 
 
+def _chunks(file: TextFile) -> Iterator[Lines]:
+    """The decoder is shared with tables, whose advice does not fit here."""
+    try:
+        yield from file.chunks()
+    except InputError as error:
+        cause = str(error).rpartition(";")[0].replace("a text table", "text")
+        raise InputError(f"{cause}; give the path of a plain-text .mci file") from error
+
+
 class _Reader:
     """Gives the lines that hold data, and knows the number of the latest."""
 
@@ -50,7 +59,7 @@ class _Reader:
         self.number = 0
         self._lines = (
             (number, words)
-            for chunk in file.chunks()
+            for chunk in _chunks(file)
             for number, text in enumerate(chunk.texts, chunk.first)
             if (words := text.partition("#")[0].split())
         )
@@ -74,7 +83,7 @@ class _Reader:
 
     def count(self, what: str, most: int) -> int:
         with self.line(what) as words:
-            return _whole(*_numbers(words, 1), most)
+            return _whole(_numbers(words, 1)[0], most)
 
     def index(self, what: str) -> float:
         with self.line(what) as words:
@@ -114,7 +123,8 @@ def _run(reader: _Reader, run: str) -> Run:
                 raise InputError(f"a grid step is {step_cm:g} cm: give one above 0, such as 0.01")
     with reader.line(f"the numbers of dz, dr and da of {run}") as words:
         depths, rings, angles = _numbers(words, 3)
-        _whole(depths, _MAX_PHOTONS), _whole(angles, _MAX_PHOTONS)
+        for unused in (depths, angles):
+            _whole(unused, _MAX_PHOTONS)
         ring_count = _whole(rings, _MAX_RINGS)
     count = reader.count(f"the number of layers of {run}", _MAX_LAYERS)
     n_above = reader.index(f"n of the medium above in {run}")

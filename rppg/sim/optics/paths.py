@@ -9,6 +9,7 @@ Independent runs would bury a pulse in their noise. The same photons serve inste
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,5 +93,7 @@ def trace_paths(
         return paths.where(keep(paths)) if keep else paths
 
     parts = list(in_batches(medium, source, effort, returned))
-    joined = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _PER_PHOTON}
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(p, name) for p in parts]) for name in _PER_PHOTON
+    }
     return replace(parts[0], **joined)

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from rppg.arrays import Floats
 from rppg.sim.heart import Heart
 from rppg.sim.optics.batches import Effort
+from rppg.sim.optics.medium import check_range
 from rppg.sim.optics.probe import FILM, Probe, Response, trace_response
 from rppg.sim.optics.skin import Skin
 
@@ -53,6 +55,13 @@ class Sensor:
         """The pulse channel's level at rest."""
         if not self.light.error or self.light.error > _ROUGH_ERROR * self.light.value:
             log.warning("few photons reach the detector, so the signal is rough: trace more")
+
+    def moving(self, motion: str, lift_cm: float) -> "Sensor":
+        """The same photons under another motion, which lifts no further than this one."""
+        check_range("the lift in cm", lift_cm, 0, self._probe.lift_cm)
+        other = copy(self)
+        other._probe = replace(self._probe, motion=motion, lift_cm=lift_cm)
+        return other
 
     @property
     def strength(self) -> float | None:

@@ -98,7 +98,8 @@ class Response:
 
     def light(self, gaps_cm: Floats, wave: Floats) -> Floats:
         """One value for each pair of a gap within the probe's movement and a height of the wave."""
-        return np.maximum(chebyshev.chebval(wave, self._series(gaps_cm), tensor=False), 0.0)
+        light = chebyshev.chebval(wave, self._series(gaps_cm), tensor=False)
+        return np.asarray(np.maximum(light, 0.0))
 
 
 def trace_response(medium: Medium, swing_per_cm: Floats, probe: Probe, effort: Effort) -> Response:
