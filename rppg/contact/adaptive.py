@@ -33,7 +33,7 @@ class DelayLine:
         joined = np.concatenate([self._past, rows])
         places = np.arange(len(self._past), len(joined))[:, None] - np.array(lags)
         self._past = joined[len(rows) :]
-        return joined[places].reshape(len(rows), -1)
+        return np.asarray(joined[places]).reshape(len(rows), -1)
 
 
 @compiled

@@ -166,7 +166,7 @@ class WornAnalyser:
         self._agreement += (likeness - self._agreement) / min(self._windows, AGREEMENT_S)
         weights = size / (noise + 1e-6 * size**2 + TINY)
         weights /= weights.sum() + TINY
-        return np.where(self._agreement < OPPOSED, -weights, weights)
+        return np.asarray(np.where(self._agreement < OPPOSED, -weights, weights))
 
     def _slope(self) -> Floats:
         """The steps of the cleaned and mixed wave on the fine grid."""

@@ -48,6 +48,7 @@ class Pipeline:
         self._last_s = self._moved_s = -math.inf
         self._trust = 0.0
         self._leftover: list[Beat] = []
+        self._weights: Floats | None = None
         self._light = Logarithm(self.layout.optical)
         self._analyser = WornAnalyser(self._canceller.gives, self._activity, self._light)
         self._core = RateCore(*range_bpm, self._analyser, WORN)
@@ -124,7 +125,7 @@ class Pipeline:
         self._canceller.restart()
         self._resampler = Resampler(FINE_HZ)
         self._display = BandPass(FINE_HZ, *WAVE_BAND_HZ)
-        self._weights: Floats | None = None
+        self._weights = None
         self._last_row: Floats | None = None
         self._level = 0.0
         self._first = np.full(len(self._held), np.nan)

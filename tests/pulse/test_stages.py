@@ -131,6 +131,6 @@ def test_the_compiled_convolution_is_numpys():
 def test_effort_moves_the_guess_but_is_no_evidence_of_a_pulse():
     tracker = RateTracker(30, 240, Tuning(hedges=True, reopening=0.002))
     for _ in range(30):
-        track = tracker.update(np.ones(len(BPM)), effort=Effort(-np.log(BPM / 150) ** 2, False))
+        track = tracker.update(np.ones(len(BPM)), effort=Effort(-(np.log(BPM / 150) ** 2), False))
     assert track.bpm == pytest.approx(150, abs=10)
     assert track.confidence < 0.01

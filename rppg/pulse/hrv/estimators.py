@@ -43,7 +43,7 @@ class Segment:
     def tones_hz(self) -> Floats:
         """The middle of each cell that beats at this rate can carry."""
         middles_hz = EDGES_HZ[:-1] + CELL_HZ / 2
-        return middles_hz[middles_hz < self.cycles.sum() / self.widths_s.sum() / 2]
+        return np.asarray(middles_hz[middles_hz < self.cycles.sum() / self.widths_s.sum() / 2])
 
     @property
     def carried(self) -> Floats:
@@ -135,7 +135,7 @@ def _phase_density(values: Floats, period: int, forgetting: float, weights: Floa
 
 
 def _tones(segment: Segment) -> Complexes:
-    return np.exp(2j * np.pi * np.outer(segment.tones_hz, segment.times_s))
+    return np.asarray(np.exp(2j * np.pi * np.outer(segment.tones_hz, segment.times_s)))
 
 
 def _in_cells(density: Floats) -> Floats:

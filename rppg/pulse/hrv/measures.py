@@ -61,7 +61,7 @@ def time_domain(beats: Labelled) -> dict[str, float]:
     normal_ms = rows_ms[~np.isnan(rows_ms)]
     pairs = ~np.isnan(np.diff(rows_ms))  # a gap is a NaN, so no pair reaches across one
     steps_ms, sums_ms = np.diff(rows_ms)[pairs], (rows_ms[1:] + rows_ms[:-1])[pairs]
-    values = {}
+    values: dict[str, float | np.floating] = {}
     if len(normal_ms) > 1:
         values |= {"mean_bpm": 60_000 / normal_ms.mean(), "sdnn_ms": normal_ms.std(ddof=1)}
     if len(steps_ms) > 1:

@@ -73,7 +73,7 @@ def tachogram(scale: TimeScale, beats: Labelled) -> str:
             for x, low, high in zip(columns[firsts], lows, highs, strict=True)
         )
         marks = f'<path class="spread" d="{spread}"/>'
-        marks += _line(np.arange(len(means)) + 0.5, means, levels)
+        marks += _line(np.arange(0.5, len(means)), means, levels)
     corrected = (beats.labels != Label.NORMAL) & (beats.labels != Label.GAP)
     ticks = "".join(f"M{x} {_HEIGHT}v-8" for x in np.unique(xs[corrected].round()))
     marks += f'<path class="line fault" d="{ticks}"/>'
