@@ -1,0 +1,1 @@
+"""Checks a machine and a source before they are relied on. Private: use `rppg doctor`."""
