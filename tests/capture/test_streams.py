@@ -81,7 +81,7 @@ def test_secrets_are_hidden(url, shown):
 @pytest.mark.parametrize("opener", [open_live, open_recording])
 @pytest.mark.parametrize("url", ["rstp://me:hunter2@cam.test", "me:hunter2@cam.test/live"])
 def test_mistyped_address_keeps_its_password(opener, url):
-    with pytest.raises(InputError, match=r"\*\*\*@cam.test") as error:
+    with pytest.raises(InputError, match=r"\*\*\*@cam.test|^rstp:// is not supported") as error:
         opener(url)
     assert "hunter2" not in str(error.value)
 

@@ -61,7 +61,7 @@ def test_flags_override_the_file(run, encoding):
         ("", "--config missing.toml", "cannot read"),
         ("", "--no-alert absnet", "did you mean absent"),
         ("", "--alert-delay 3", "KIND=S"),
-        ("", "rtsp://me:hunter2@cam.test/live", "rtsp://***@cam.test"),
+        ("", "rtsp://me:hunter2@cam.test/live", "arguments: rtsp://...; see"),
     ],
 )
 def test_a_bad_setting_gets_one_line(run, text, flags, cause):

@@ -93,10 +93,14 @@ def test_an_alert_goes_out_and_its_answer_comes_back_through_noise(far, outlet, 
 
 
 def test_a_port_that_is_missing_or_vanishes_is_explained_and_retried(far, outlet, caplog):
-    wait_for(lambda: "is not there" in caplog.text)
+    def complaints():  # the first may come while the fixture is still being set up
+        records = caplog.get_records("setup") + caplog.records
+        return sum("is not there" in record.getMessage() for record in records)
+
+    wait_for(complaints)
     far.plug_in()
     wait_for(lambda: 61 in far.rates(), lambda: outlet.send(update(61)))
-    assert caplog.text.count("is not there") == 1
+    assert complaints() == 1
     far.unplug()
     wait_for(lambda: "was lost" in caplog.text)
     far.plug_in()
