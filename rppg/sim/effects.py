@@ -24,9 +24,11 @@ MONK_TONES_RGB: tuple[Rgb, ...] = (
 BLOOD_RGB: Rgb = (0.33, 0.77, 0.53)
 """How strongly each channel pulses, relative to its level."""
 
-# From an optical model, not from measurement. Melanin hides the pulse in green, hardly at 850 nm.
-_STRENGTH_BY_TONE = (30e-4, 29e-4, 27e-4, 25e-4, 20e-4, 15e-4, 11e-4, 7e-4, 4.5e-4, 3e-4)
-_INFRARED_STRENGTH = 5e-4
+# From the skin model, not from measurement, and proportional to its assumed swing of 1.5 % in the
+# blood. Per cent at 540 and 850 nm for each tone: the camera rows of
+#     rppg optics sweep --over tone --wavelengths 540,850 --photons 1e6
+_GREEN_PERCENT = (0.321, 0.305, 0.277, 0.232, 0.181, 0.140, 0.0980, 0.0669, 0.0402, 0.0211)
+_INFRARED_PERCENT = (0.0294, 0.0289, 0.0282, 0.0268, 0.0251, 0.0238, 0.0223, 0.0211, 0.0198, 0.0184)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -107,4 +109,4 @@ class Breathing(Rhythm):
 
 def natural_strength(tone: int, *, infrared: bool = False) -> float:
     """The pulse from trough to peak, as a share of the green or the infrared level."""
-    return _INFRARED_STRENGTH if infrared else _STRENGTH_BY_TONE[tone - 1]
+    return (_INFRARED_PERCENT if infrared else _GREEN_PERCENT)[tone - 1] / 100

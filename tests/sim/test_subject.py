@@ -56,17 +56,18 @@ def test_no_face_shows_when_absent(action):
 
 
 @pytest.mark.parametrize(
-    ("tone", "infrared", "noise", "expected_rgb"),
+    ("tone", "infrared", "noise", "strength", "expected_rgb"),
     [
-        (1, False, 2, (0.00129, 0.003, 0.00206)),
-        (1, False, 0, (0.00129, 0.003, 0.00206)),
-        (10, False, 0.3, (0.00013, 0.0003, 0.00021)),
-        (10, True, 1, (0.0005, 0.0005, 0.0005)),
+        (1, False, 2, None, (0.00138, 0.00321, 0.00221)),
+        (1, False, 0, None, (0.00138, 0.00321, 0.00221)),
+        (10, False, 0.3, 0.0003, (0.00013, 0.0003, 0.00021)),
+        (10, True, 1, 0.0005, (0.0005, 0.0005, 0.0005)),
+        (1, True, 1, None, (0.00029, 0.00029, 0.00029)),
     ],
 )
-def test_a_pulse_below_one_level_survives_rounding(tone, infrared, noise, expected_rgb):
+def test_a_pulse_below_one_level_survives_rounding(tone, infrared, noise, strength, expected_rgb):
     camera = Camera(size=SMALL.size, noise=noise, infrared=infrared)
-    subject = SyntheticSubject(looks=Looks(tone=tone), camera=camera)
+    subject = SyntheticSubject(looks=Looks(tone=tone), camera=camera, pulse_strength=strength)
     wave = subject.heart.wave(np.arange(600) / 30)
     on_skin = np.polyfit(wave, means(subject, 20, subject.scene().skin > 0.99), 1)[0]
     assert -on_skin == pytest.approx(expected_rgb, rel=0.3)
