@@ -4,6 +4,7 @@ The wall-clock figures need two idle cores.
 """
 
 import argparse
+import math
 import resource
 import subprocess
 import sys
@@ -12,6 +13,9 @@ import time
 from pathlib import Path
 
 from rppg.sim.optics.batches import Effort
+from rppg.sim.optics.medium import Ring
+from rppg.sim.optics.paths import trace_paths
+from rppg.sim.optics.skin import Skin
 from rppg.sim.optics.transport import simulate
 from tests.sim.optics.cases import REFERENCES, RING_CM, THREE, THREE_MCI, share
 
@@ -30,6 +34,24 @@ def agreement(photons: int) -> None:
             )
         parts = (totals.specular, totals.diffuse_reflectance, totals.absorbed, totals.transmittance)
         print(f"{name:5} all the light, less 1: {sum(part.value for part in parts) - 1:+.0e}")
+
+
+def reweighting(photons: int) -> None:
+    """One tracing of light skin in green, against a direct run of each other skin."""
+    paths = trace_paths(Skin().medium(540), Effort(photons, seed=1)).on(Ring())
+    print(f"as traced        {paths.light().value:.3e}")
+    for name, skin in (
+        ("darker", Skin(melanin=0.11)),
+        ("less oxygen", Skin(saturation=0.0)),
+        ("the zhou preset", Skin(preset="zhou")),
+    ):
+        found = paths.absorbing(skin.mua_per_cm(540)).light()
+        (direct,) = simulate(skin.medium(540), Effort(photons, seed=2), edges_cm=RING_CM).radial
+        apart = (found.value - direct.value) / math.hypot(found.error, direct.error)
+        print(
+            f"{name:16} {found.value:.3e} re-weighted, {direct.value:.3e} direct, "
+            f"{apart:+.1f} standard errors"
+        )
 
 
 def timed(photons: int, threads: int) -> tuple[float, float]:
@@ -63,7 +85,7 @@ def speed(photons: int, mcml: Path | None) -> None:
     print(f"two threads: {photons / both_cpu_s:,.0f} photons a CPU second")
     print(
         f"two threads: {photons / both_wall_s:,.0f} a second by the clock, "
-        f"{wall_s / both_wall_s:.2f} times one thread; they got {both_cpu_s / both_wall_s:.2f} cores"
+        f"{wall_s / both_wall_s:.2f} times one thread, on {both_cpu_s / both_wall_s:.2f} cores"
     )
     if mcml:
         print(
@@ -82,8 +104,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--photons", type=int, default=500_000)
     parser.add_argument("--mcml", type=Path, metavar="PROGRAM", help="a build of MCML to time too")
+    parser.add_argument("--speed", action="store_true", help="leave out the agreement")
     args = parser.parse_args()
-    agreement(args.photons)
+    if not args.speed:
+        agreement(args.photons)
+        reweighting(args.photons)
     speed(args.photons, args.mcml)
     minute_of_pulse()
 

@@ -1,4 +1,4 @@
-"""From photons to a rate: the error under each motion, with and without the optical canceller."""
+"""From photons to a rate: the error under each motion, with and without cancelling."""
 
 import argparse
 
@@ -21,7 +21,7 @@ def report(sensor: Sensor, lifts_cm: tuple[float, ...] = LIFTS_CM) -> None:
         for motion in ("slow", "fast", "tap"):
             moving = sensor.moving(motion, lift_cm)
             size = moving.artifact / moving.strength
-            for canceller in ("optical", "none"):
+            for canceller in ("optical", "auto", "none"):
                 hearts = (Heart(bpm, seed=bpm) for bpm in RATES_BPM)
                 errors = np.concatenate([rate_errors_bpm(moving, h, canceller) for h in hearts])
                 shown = errors[np.isfinite(errors)]

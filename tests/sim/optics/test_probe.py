@@ -116,12 +116,14 @@ def test_a_motion_beyond_the_traced_gaps_is_refused(sensor):
 
 
 @pytest.mark.parametrize("motion", ["slow", "fast", "tap"])
-def test_a_straight_line_fit_to_red_leaves_the_pulse(sensor, motion):
+def test_a_fit_to_red_leaves_the_pulse(sensor, motion):
     heart = Heart(72)
     (block,) = sensor.moving(motion, Probe().lift_cm).record(heart, 30)
     green, red = np.log(block.pulse), np.log(block.red)
-    left = green - np.polyval(np.polyfit(red, green, 1), red)
-    assert np.corrcoef(left, heart.wave(block.times_s))[0, 1] < -0.95
+    # The colours follow the gap along different curves, so a straight line leaves a little.
+    for degree, least in ((1, 0.9), (2, 0.98)):
+        left = green - np.polynomial.Polynomial.fit(red, green, degree)(red)
+        assert np.corrcoef(left, heart.wave(block.times_s))[0, 1] < -least
     assert abs(np.corrcoef(green, heart.wave(block.times_s))[0, 1]) < 0.1
 
 
