@@ -18,7 +18,8 @@ SMALL_FACE_PX = 60
 
 def advice_for(reason: Reason | None, sample: "SkinSample") -> Reason | None:
     """A more helpful reason than the one given, if the picture shows one."""
-    if reason is Reason.NO_SUBJECT and sample.brightness < DARK_PICTURE:
+    dark = sample.brightness is not None and sample.brightness < DARK_PICTURE
+    if reason is Reason.NO_SUBJECT and dark:
         return Reason.TOO_DARK
     sighting = sample.sighting
     if reason is not Reason.WEAK_PULSE or sighting is None:

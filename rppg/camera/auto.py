@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rppg.arrays import Floats
 from rppg.camera.channels import FaceChannels
 from rppg.camera.face import FaceAnalyser
 from rppg.camera.method import absorbance
@@ -31,31 +30,34 @@ class AutoMethod:
         self._channels: FaceChannels | None = None
         self._face: FaceAnalyser | None = None
         self._times_s: list[float] = []
-        self._rows: list[Floats | tuple[float, ...]] = []
+        self._sightings: list[Sighting] = []
+        self._levels: list[tuple[float, ...]] = []
         self._moved_s = -np.inf
 
     def add_sighting(self, time_s: float, sighting: "Sighting", *, keyframe: bool) -> None:
         """Take the skin of one frame."""
         if self._channels is None or sighting.track != self._channels.latest.track:
-            self._times_s, self._rows = [], []
+            self._times_s, self._sightings = [], []
             self._channels = FaceChannels(sighting)
             self._face = FaceAnalyser(self._channels, night=self._night)
             self._core = RateCore(*self._range, self._face)
         self._times_s.append(time_s)
-        self._rows.append(self._channels.row(time_s, sighting, keyframe=keyframe))
+        self._sightings.append(sighting)
+        self._channels.note(time_s, sighting, keyframe=keyframe)
 
     def add_levels(self, time_s: float, levels: tuple[float, ...]) -> None:
         """Take one row of a colour trace."""
         self._times_s.append(time_s)
-        self._rows.append(levels)
+        self._levels.append(levels)
 
     def process(self) -> Update:
         """Give the beats and the wave in the samples added since the last call."""
-        if not self._rows:
+        if not self._times_s:
             return Update()
-        times_s, rows = np.array(self._times_s), np.array(self._rows)
-        self._times_s, self._rows = [], []
-        return self._core.push(times_s, rows if self._channels else absorbance(rows))
+        times_s, channels = np.array(self._times_s), self._channels
+        rows = channels.rows(self._sightings) if channels else absorbance(np.array(self._levels))
+        self._times_s, self._sightings, self._levels = [], [], []
+        return self._core.push(times_s, rows)
 
     def estimate(self, time_s: float, motion: Motion | None) -> Estimate:
         """Judge the rate at a whole second."""

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rppg.arrays import Complexes, Floats
+from rppg.camera.matching import blend, learn_fit, matched_power
 from rppg.pulse.evidence import Evidence
-from rppg.pulse.spectrum import BPM, COARSE, TINY, neighbours, noise_floor, power_of
+from rppg.pulse.kernels import inverses
+from rppg.pulse.spectrum import BPM, COARSE, TINY, neighbours, power_of, quick_floor
 
 NOISE_MEMORY = 0.9
 """The colour of the noise is averaged over about ten seconds."""
@@ -74,15 +76,16 @@ class BloodFilter:
 
     def _learn_noise(self, lines: Complexes, length: int) -> Floats:
         """(bins, 3, 3) covariance of the noise, scaled to a trace of about 1."""
-        total = noise_floor(power_of(lines).sum(axis=1, keepdims=True), length)
+        total = quick_floor(power_of(lines).sum(axis=1, keepdims=True), length)
         scaled = (lines / np.sqrt(total))[COARSE]
         products = (scaled[:, :, None] * scaled[:, None, :].conj()).real
         known = self._noise
-        noise = np.broadcast_to(np.eye(3) / 3, (len(BPM), 3, 3)) if known is None else known
+        noise = np.tile(np.eye(3) / 3, (len(BPM), 1, 1)) if known is None else known
         for _ in range(4 if known is None else 1):
-            distance = np.einsum("bij,bij->b", _inverse(noise[COARSE]), products)
+            distance = np.einsum("bij,bij->b", inverses(noise)[COARSE], products)
             weight = np.minimum(1, LINE_DISTANCE / (distance + TINY))
-            noise = neighbours(length) @ (products.reshape(-1, 9) * weight[:, None])
+            weighted = (products.reshape(-1, 9) * weight[:, None]).astype(np.float32)
+            noise = neighbours(length, np.float32) @ weighted
             noise = noise.reshape(-1, 3, 3) + LOADING * np.eye(3)
         self._noise = noise if known is None else noise + NOISE_MEMORY * (known - noise)
         return self._noise
@@ -92,35 +95,19 @@ class _View:
     """Filters for each colour of a palette, and weighs them by how well they fit each line."""
 
     def __init__(self, palette: Palette) -> None:
-        self._colours = np.concatenate([palette.blood, palette.impostors]).T
-        self._blood = slice(len(palette.blood))
+        self._colours = np.concatenate([palette.blood, palette.impostors]).T.copy()
+        self._blood = palette.blood
         self._blindness = palette.blindness
         self._prior = np.full(self._colours.shape[1], (1 - BLOOD_PRIOR) / len(palette.impostors))
-        self._prior[self._blood] = BLOOD_PRIOR / len(palette.blood)
+        self._prior[: len(palette.blood)] = BLOOD_PRIOR / len(palette.blood)
         self._fit = np.zeros((len(BPM), len(self._prior)))
 
     def update(self, lines: Complexes, noise: Floats, length: int) -> Evidence:
-        # For each colour, the weights that pass it at unit gain with the least noise.
-        mixes = _inverse(noise + self._blindness) @ self._colours
-        precision = (self._colours * mixes).sum(axis=1)
-        mixes /= precision[:, None]
-        power = power_of((lines[:, :, None] * mixes).sum(axis=1))
-        floor = noise_floor(power, length)
-        snr = power / floor
-
-        # One scale for all colours, or under a strong line the errors in their floors would decide.
-        scale = (floor * precision).mean(axis=1, keepdims=True)
-        self._fit = LINE_MEMORY * self._fit + LINE_WEIGHT * power * precision / scale
-        odds = self._prior * np.exp(self._fit - self._fit.max(axis=1, keepdims=True)) + TINY
-        chance = odds[:, self._blood].sum(axis=1) / odds.sum(axis=1)
-        share = odds[:, self._blood] / odds[:, self._blood].sum(axis=1, keepdims=True)
-        return Evidence(
-            power=(share * power[:, self._blood]).sum(axis=1),
-            snr=(share * snr[:, self._blood]).sum(axis=1),
-            credit=np.minimum(1, 2 * chance) ** 2,  # full credit from even odds up
-            mix=(mixes[:, :, self._blood] * share[:, None]).sum(axis=2),
-        )
-
-
-def _inverse(matrices: Floats) -> Floats:
-    return np.asarray(np.linalg.inv(matrices), np.float64)
+        inverse = inverses(noise + self._blindness)
+        power, precision = matched_power(inverse, lines, self._colours)
+        floor = quick_floor(power, length)
+        odds = np.exp(learn_fit(self._fit, power, precision, floor, LINE_MEMORY, LINE_WEIGHT))
+        means, mix = blend(odds, self._prior, power, precision, floor, inverse, self._blood)
+        blood_power, snr, chance = means
+        credit = np.minimum(1, 2 * chance) ** 2  # full credit from even odds up
+        return Evidence(power=blood_power, snr=snr, credit=credit, mix=mix)

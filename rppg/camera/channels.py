@@ -1,7 +1,9 @@
 """Lays the numbers from each frame out as the channels of a waveform, and back."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,24 +39,31 @@ class FaceChannels:
         self.latest = first
         self._keyframes_s: deque[float] = deque(maxlen=4)
 
-    def row(self, time_s: float, sighting: "Sighting", *, keyframe: bool) -> Floats:
-        """The channels' values in one frame."""
+    def note(self, time_s: float, sighting: "Sighting", *, keyframe: bool) -> None:
+        """Take what one frame says apart from the channels' values."""
         self.latest = sighting
         if keyframe:
             self._keyframes_s.append(time_s)
-        levels = np.concatenate([sighting.cells_rgb, sighting.surround_rgb], axis=None)
-        return np.concatenate([absorbance(levels), sighting.centroid_px])
+
+    def rows(self, sightings: Sequence["Sighting"]) -> Floats:
+        """The channels' values in these frames."""
+        pieces = [(s.cells_rgb, s.surround_rgb, s.centroid_px) for s in sightings]
+        values = np.concatenate([*chain(*pieces)], axis=None).reshape(len(sightings), -1)
+        values[:, :-2] = absorbance(values[:, :-2])
+        return values
 
     def parts(self, values: Floats) -> Parts:
-        """Split rows laid out as `row` does. Writing to the parts writes to `values`."""
+        """Split rows laid out as `rows` does. Writing to the parts writes to `values`."""
         colours = values[:, :-2].reshape(len(values), -1, 3)
         cells = len(self.latest.cell_skin_px)
         return Parts(colours[:, :cells], colours[:, cells:], values[:, -2:])
 
     def keyframes_per_min(self) -> float | None:
         """The rate of the key frames, if they are regular enough to pass for a pulse."""
+        if len(self._keyframes_s) < 2:
+            return None
         spans_s = np.diff(self._keyframes_s)
-        if not len(spans_s) or spans_s.max() > SLOWEST_KEYFRAMES_S:
+        if spans_s.max() > SLOWEST_KEYFRAMES_S:
             return None
         if np.ptp(spans_s) > STEADY_KEYFRAMES * spans_s.mean():
             return None

@@ -4,13 +4,17 @@ Steadiness alone proves nothing, for a paced heart is steady too. What gives a m
 sharp edges: a comb of lines at high harmonics, where a pulse has next to nothing.
 """
 
+import math
 from collections import Counter, deque
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.jit import compiled_for_speed
 from rppg.pulse.evidence import LINE_SNR
+from rppg.pulse.kernels import quantile
 from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, power_of
 
 TOOTH_SNR = 13.0
@@ -31,6 +35,7 @@ REMNANT_WIDTH_BPM = 8
 _BINS_PER_BPM = 4
 _HARMONICS = np.arange(3, 7)[:, None]
 _BASES = np.arange(36 * _BINS_PER_BPM, FASTEST_BPM * _BINS_PER_BPM)
+_PLACES = (_HARMONICS * _BASES).clip(max=60 * GRID_HZ * _BINS_PER_BPM // 2 - 1)
 _SAME_LINE = 4 * _BINS_PER_BPM
 _QUIET_SHARE = 0.3  # of a block of bins: the teeth are wide in a short history
 _BLOCK = 150 * _BINS_PER_BPM
@@ -57,22 +62,14 @@ class CombFinder:
         return credit
 
 
-def _comb_rates(steps: Floats) -> list[float]:
-    tapered = (steps - steps.mean(axis=0)) * np.hanning(len(steps))[:, None]
-    power = power_of(np.fft.rfft(tapered.T, 60 * GRID_HZ * _BINS_PER_BPM)[:, :-1])
-    blocks = np.quantile(power.reshape(len(power), -1, _BLOCK)[:, :, ::8], _QUIET_SHARE, axis=2)
-    blocks /= -np.log(1 - _QUIET_SHARE)  # to the mean of exponentially distributed power
-    centres = (np.arange(blocks.shape[1]) + 0.5) * _BLOCK
-    floor = [np.interp(np.arange(power.shape[1]), centres, channel) for channel in blocks]
-    snr = power / (np.array(floor) + TINY)
+_hann = lru_cache(maxsize=1)(np.hanning)
 
-    inside = power.shape[1] > _HARMONICS * _BASES
-    places = (_HARMONICS * _BASES).clip(max=power.shape[1] - 1)
-    sharp = power[:, places] > TOOTH_SHARE * power[:, None, _BASES]
-    teeth = np.where(sharp & inside, snr[:, places], 0).max(axis=0)
-    strength = np.sort(teeth, axis=0)[-2]  # one line alone could belong to anything
-    strength *= teeth[::2].max(axis=0) > TOOTH_SNR  # even teeth alone belong to twice the rate
-    strength *= snr[:, _BASES].max(axis=0) > LINE_SNR
+
+def _comb_rates(steps: Floats) -> list[float]:
+    tapered = (steps - steps.mean(axis=0)) * _hann(len(steps))[:, None]
+    power = power_of(np.fft.rfft(tapered.T, 60 * GRID_HZ * _BINS_PER_BPM)[:, :-1])
+    power = np.ascontiguousarray(power)
+    teeth, strength = _combs(power, _over_floor(power))
 
     # Fastest first, since a comb's teeth also fit half and a third of its rate.
     rates: list[float] = []
@@ -80,10 +77,52 @@ def _comb_rates(steps: Floats) -> list[float]:
         fastest = _BASES[strength > TOOTH_SNR][-1]
         base = _BASES[np.argmax(strength * (fastest - _SAME_LINE <= _BASES))]
         rates.append(float(base / _BINS_PER_BPM))
-        teeth[np.abs((places + base / 2) % base - base / 2) < 2 * _SAME_LINE] = 0
+        teeth[np.abs((_PLACES + base / 2) % base - base / 2) < 2 * _SAME_LINE] = 0
         strength[teeth.max(axis=0) < TOOTH_SNR] = 0
         strength[fastest - _SAME_LINE <= _BASES] = 0
     return rates
+
+
+@compiled_for_speed
+def _over_floor(power: Floats) -> Floats:
+    """(channels, bins) power over a floor that runs straight from block to block."""
+    snr = np.empty(power.shape)
+    blocks = power.shape[1] // _BLOCK
+    floors, sample = np.empty(blocks), np.empty(_BLOCK // 8)
+    for channel in range(len(power)):
+        for block in range(blocks):
+            for k in range(len(sample)):
+                sample[k] = power[channel, block * _BLOCK + 8 * k]
+            # Scaled to the mean of exponentially distributed power.
+            floors[block] = quantile(sample, _QUIET_SHARE) / -math.log(1 - _QUIET_SHARE)
+        for n in range(power.shape[1]):
+            place = min(max(n / _BLOCK - 0.5, 0.0), blocks - 1.0)
+            block = min(int(place), blocks - 2)
+            floor = floors[block] + (place - block) * (floors[block + 1] - floors[block])
+            snr[channel, n] = power[channel, n] / (floor + TINY)
+    return snr
+
+
+@compiled_for_speed
+def _combs(power: Floats, snr: Floats) -> tuple[Floats, Floats]:
+    """For each base rate: how clear each harmonic is as a sharp tooth, and how clear the comb."""
+    teeth, strength = np.zeros((len(_HARMONICS), len(_BASES))), np.zeros(len(_BASES))
+    for n, base in enumerate(_BASES):
+        best = second = best_odd = base_snr = 0.0
+        for k in range(len(_HARMONICS)):
+            place, tooth = _HARMONICS[k, 0] * base, 0.0
+            for channel in range(len(power) if place < power.shape[1] else 0):
+                sharp = power[channel, place] > TOOTH_SHARE * power[channel, base]
+                tooth = max(tooth, sharp * snr[channel, place])
+            teeth[k, n] = tooth
+            best, second = max(best, tooth), max(second, min(best, tooth))
+            best_odd = max(best_odd, _HARMONICS[k, 0] % 2 * tooth)
+        for channel in range(len(power)):
+            base_snr = max(base_snr, snr[channel, base])
+        # One line alone could belong to anything, and even teeth alone to twice the rate.
+        if best_odd > TOOTH_SNR and base_snr > LINE_SNR:
+            strength[n] = second
+    return teeth, strength
 
 
 def teeth_of(steps: Floats, base_bpm: float) -> list[float]:

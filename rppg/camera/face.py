@@ -13,7 +13,9 @@ from rppg.arrays import Complexes, Floats
 from rppg.camera.channels import FaceChannels
 from rppg.camera.night import PULSE_BAND, PulseMap, channel_weights, light_gain
 from rppg.camera.trace import TraceAnalyser, is_grey
-from rppg.pulse.evidence import Evidence, best_of
+from rppg.jit import vectorised
+from rppg.pulse.evidence import Evidence, best_of, ramp
+from rppg.pulse.kernels import quantile
 from rppg.pulse.spectrum import (
     BPM,
     COARSE,
@@ -21,9 +23,10 @@ from rppg.pulse.spectrum import (
     WINDOW,
     calm,
     leakage,
-    noise_floor,
     power_of,
+    quick_floor,
     spectra,
+    spill,
 )
 
 LAMP_LEAK = 2.0
@@ -66,13 +69,14 @@ class FaceAnalyser:
         parts, face = self._channels.parts(steps), self._channels.latest
         length = min(len(steps), WINDOW)
         colours = self._colours(parts.cells[-length:], face.cell_skin_px)
-        cells, surround = parts.cells @ colours, parts.surround @ colours
-        probe = len(colours.T) // 2  # green by day; at night there is only one
-        cell_lines = spectra(cells[-length:, :, probe])
+        cell_lines = spectra(self._probe(parts.cells[-length:], colours))
         cell_weights = _weights(cell_lines, face.cell_skin_px, self._map.gains())
-        patch_lines = spectra(surround[-length:, :, probe])
+        patch_lines = spectra(self._probe(parts.surround[-length:], colours))
         patch_weights = _weights(patch_lines, np.ones(patch_lines.shape[1]))
-        skin, light = cell_weights @ cells, patch_weights @ surround
+        skin, light = (
+            _mixed(parts.cells, cell_weights) @ colours,
+            _mixed(parts.surround, patch_weights) @ colours,
+        )
 
         light_lines = spectra(calm(light[-length:]))
         gain = 0.0
@@ -81,9 +85,9 @@ class FaceAnalyser:
         keyframes = self._channels.keyframes_per_min()
         views = self._colour.views(skin - gain * light, keyframes)
 
-        uneven = power_of(cell_lines - (cell_lines @ cell_weights)[:, None]) @ cell_weights
+        uneven = _departures(cell_lines, cell_weights) @ cell_weights
         sway = power_of(spectra(parts.position[-length:] / face.face_width_px)).sum(axis=1)
-        lamps = [power_of((light_lines * view.mix).sum(axis=1)) for view in views]
+        lamps = [view.power_in(light_lines) for view in views]
         uneven, sway, *lamps = self._lines_in(np.column_stack([uneven, sway, *lamps]), length).T
         sway = np.maximum(sway - HEARTBEAT_SWAY**2, 0)
         # The picture blurs at both passes of a swing, so sway shows at its multiples too.
@@ -103,29 +107,36 @@ class FaceAnalyser:
         if self._night:
             self._map.learn(cell_lines - gain * light_lines, cell_weights, evidence)
 
-        mix = np.zeros((len(BPM), steps.shape[1]))
-        targets, by_colour = self._channels.parts(mix), (evidence.mix @ colours.T)[:, None]
-        targets.cells[:] = cell_weights[:, None] * by_colour
-        targets.surround[:] = -gain * patch_weights[:, None] * by_colour
-        return replace(evidence, mix=mix)
+        # For each colour, the channels' weights. Those of the head's position stay 0.
+        by_colour = np.zeros((len(colours.T), steps.shape[1]))
+        targets = self._channels.parts(by_colour)
+        targets.cells[:] = cell_weights[:, None] * colours.T[:, None]
+        targets.surround[:] = -gain * patch_weights[:, None] * colours.T[:, None]
+        return replace(evidence, mix=evidence.mix @ by_colour)
 
     def _colours(self, cells: Floats, area: Floats) -> Floats:
         """(3, n): by day the three colours, at night their quietest mix."""
         return channel_weights(area @ cells)[:, None] if self._night else np.eye(3)
 
+    def _probe(self, places: Floats, colours: Floats) -> Floats:
+        """The one colour by which places are compared: green by day."""
+        return places @ colours[:, 0] if self._night else places[:, :, 1]
+
     def _lines_in(self, rivals: Floats, length: int) -> Floats:
         """The power in the lines of each rival's spectrum, with its noise left out."""
-        snr = rivals / noise_floor(rivals, length)
+        snr = rivals / quick_floor(rivals, length)
         known = self._rival_snr
         if known is not None and known.shape == snr.shape:
             snr = snr + RIVAL_MEMORY * (known - snr)
         self._rival_snr = snr
         sway, lamp = snr[PULSE_BAND, 1], snr[PULSE_BAND, 2]
         self.flickers = bool(np.any((lamp > FLICKER_SNR) & (sway < RIVAL_SNR)))
-        lines = rivals * np.clip(snr / RIVAL_SNR - 1, 0, 1)
+        lines = rivals * ramp(snr / RIVAL_SNR - 1)
         _, side_lobes = leakage(length)
-        spill = np.array([(side_lobes[:, COARSE] * line[COARSE]).max(axis=1) for line in lines.T]).T
-        return np.asarray(np.maximum(lines - 2 * spill, 0))
+        sources = np.zeros(lines.T.shape)
+        sources[:, COARSE] = lines[COARSE].T
+        skirts = np.array([spill(source, side_lobes) for source in sources]).T
+        return np.asarray(np.maximum(lines - 2 * skirts, 0))
 
 
 def _aliases(view: Evidence, keyframes_per_min: float | None) -> Floats | float:
@@ -137,7 +148,7 @@ def _aliases(view: Evidence, keyframes_per_min: float | None) -> Floats | float:
     """
     if keyframes_per_min is None:
         return 0.0
-    line_power = view.power * np.clip(view.snr / RIVAL_SNR - 1, 0, 1) * BPM**2
+    line_power = view.power * ramp(view.snr / RIVAL_SNR - 1) * BPM**2
     image = np.interp(BPM + keyframes_per_min, BPM, line_power)
     return np.asarray(ALIAS_LEAK**2 * image / BPM**2)
 
@@ -148,9 +159,37 @@ def _weights(lines: Complexes, area: Floats, gains: Floats | float = 1.0) -> Flo
         area = np.ones(len(area))
     share = area / area.sum()
     band = lines[PULSE_BAND]
-    noise = power_of(band - (band @ share)[:, None]).mean(axis=0) * share
+    weights = share
     for _ in range(2):
-        weights = gains * share / (noise + COMMON_NOISE * np.median(noise[share > 0]) + TINY)
+        noise = _departures(band, weights).mean(axis=0) * share
+        weights = gains * share / (noise + COMMON_NOISE * quantile(noise[share > 0], 0.5) + TINY)
         weights /= weights.sum()
-        noise = power_of(band - (band @ weights)[:, None]).mean(axis=0) * share
     return np.asarray(weights)
+
+
+@vectorised
+def _departures(lines: Complexes, weights: Floats) -> Floats:
+    """(bins, places) power of each place's difference from the weighted mean of all."""
+    power = np.empty(lines.shape)
+    for n in range(len(lines)):
+        real = imag = 0.0
+        for k in range(len(weights)):
+            real += weights[k] * lines[n, k].real
+            imag += weights[k] * lines[n, k].imag
+        for k in range(len(weights)):
+            power[n, k] = (lines[n, k].real - real) ** 2 + (lines[n, k].imag - imag) ** 2
+    return power
+
+
+@vectorised
+def _mixed(places: Floats, weights: Floats) -> Floats:
+    """The weighted mean of (samples, places, 3) colours."""
+    mixed = np.empty((len(places), 3))
+    for n in range(len(places)):
+        red = green = blue = 0.0
+        for k in range(len(weights)):
+            red += weights[k] * places[n, k, 0]
+            green += weights[k] * places[n, k, 1]
+            blue += weights[k] * places[n, k, 2]
+        mixed[n, 0], mixed[n, 1], mixed[n, 2] = red, green, blue
+    return mixed

@@ -4,9 +4,13 @@ In infrared all of a sensor's colour filters see the same light, so the picture 
 grey, or the pink of a camera without an infrared filter. A room of one warm colour is not that.
 """
 
+import math
+
 import numpy as np
 
 from rppg.arrays import Floats, Image
+from rppg.jit import compiled
+from rppg.pulse.kernels import quantile
 
 MODES = ("auto", "day", "night")
 TINT_SPREAD = 0.1
@@ -22,33 +26,52 @@ SWITCH_AFTER_S = 1.0
 _BLOCK = 3  # thumbnail pixels merged each way, against noise
 
 
-def _tint(rgb: Floats) -> Floats:
+@compiled
+def _tint(red: float, green: float, blue: float) -> tuple[float, float]:
     """Redness and blueness."""
-    logs = np.log(np.maximum(rgb, 1))
-    return np.asarray(logs[..., ::2] - logs[..., 1:2])
+    return math.log(max(red, 1) / max(green, 1)), math.log(max(blue, 1) / max(green, 1))
+
+
+@compiled
+def _tint_of_picture(bgr: Image) -> tuple[float, float, float]:
+    """The usual redness and blueness, and how far the picture strays from them. NaN if unlit."""
+    rows, columns = bgr.shape[0] // _BLOCK, bgr.shape[1] // _BLOCK
+    reds, blues = np.empty(rows * columns), np.empty(rows * columns)
+    lit = 0
+    for block in range(rows * columns):
+        top, left = block // columns * _BLOCK, block % columns * _BLOCK
+        blue = green = red = 0.0
+        for y in range(top, top + _BLOCK):
+            for x in range(left, left + _BLOCK):
+                blue, green, red = blue + bgr[y, x, 0], green + bgr[y, x, 1], red + bgr[y, x, 2]
+        blue, green, red = blue / _BLOCK**2, green / _BLOCK**2, red / _BLOCK**2
+        if (blue + green + red) / 3 > LIT_LEVELS[0] and max(blue, green, red) < LIT_LEVELS[1]:
+            reds[lit], blues[lit] = _tint(red, green, blue)
+            lit += 1
+    if not lit or lit < LIT_SHARE * rows * columns:
+        return math.nan, math.nan, math.nan
+    redness, blueness = quantile(reds[:lit], 0.5), quantile(blues[:lit], 0.5)
+    distances = np.empty(lit)
+    for n in range(lit):
+        distances[n] = math.sqrt((reds[n] - redness) ** 2 + (blues[n] - blueness) ** 2)
+    return redness, blueness, quantile(distances, 0.95)
 
 
 def is_infrared(thumbnail_bgr: Image, skin_rgb: Floats | None) -> bool | None:
     """None when too little of the picture is lit to tell."""
-    rows, columns = (side // _BLOCK for side in thumbnail_bgr.shape[:2])
-    blocks = thumbnail_bgr.reshape(rows, _BLOCK, columns, _BLOCK, 3).mean(axis=(1, 3))
-    colours = blocks.reshape(-1, 3)[:, ::-1]
-    lit = (colours.mean(axis=1) > LIT_LEVELS[0]) & (colours.max(axis=1) < LIT_LEVELS[1])
-    if lit.mean() < LIT_SHARE:
+    redness, blueness, spread = _tint_of_picture(thumbnail_bgr)
+    if math.isnan(spread):
         return None
-    tints = _tint(colours[lit])
-    tint = np.median(tints, axis=0)
-    spread = np.quantile(np.linalg.norm(tints - tint, axis=1), 0.95)
     if skin_rgb is not None:  # a small face may be the only colour in a white room
-        spread = max(spread, np.linalg.norm(_tint(skin_rgb) - tint))
-    return bool(spread < TINT_SPREAD and tint.min() > -GREEN_EXCESS)
+        spread = max(spread, math.dist(_tint(*map(float, skin_rgb)), (redness, blueness)))
+    return spread < TINT_SPREAD and min(redness, blueness) > -GREEN_EXCESS
 
 
 def is_infrared_skin(levels: tuple[float, ...]) -> bool:
     """For a trace. By day skin is redder than it is green, and no bluer."""
     if len(levels) == 1:
         return True
-    red, blue = _tint(np.array(levels))
+    red, blue = _tint(*map(float, levels))
     return bool(min(red, blue) > TINT_SPREAD or max(abs(red), abs(blue)) < GREEN_EXCESS / 4)
 
 

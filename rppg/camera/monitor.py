@@ -160,4 +160,4 @@ def _as_bgr(image: Image) -> Image:
         raise InputError(f"a picture of shape {image.shape} is neither BGR nor grey: convert it")
     if image.shape[2] == 1:
         return np.repeat(image, 3, axis=2)
-    return np.ascontiguousarray(image[:, :, :3])
+    return np.ascontiguousarray(image if image.shape[2] == 3 else image[:, :, :3])

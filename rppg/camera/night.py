@@ -4,7 +4,7 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.pulse.evidence import Evidence
-from rppg.pulse.spectrum import TINY, WINDOW, bin_of, noise_floor, power_of
+from rppg.pulse.spectrum import TINY, WINDOW, bin_of, power_of, quick_floor
 
 LOADING = 0.02
 """Share of the noise taken to be each channel's own, which keeps copies of one from cancelling."""
@@ -34,7 +34,7 @@ def channel_weights(steps: Floats) -> Floats:
 
 def light_gain(skin: Complexes, light: Complexes, length: int) -> float:
     """How much of the surround's change shows on the skin, given the spectra of both."""
-    weight = 1 / noise_floor(power_of(skin), length)[PULSE_BAND]
+    weight = 1 / quick_floor(power_of(skin), length)[PULSE_BAND]
     shared = (weight * (skin[PULSE_BAND] * light[PULSE_BAND].conj()).real).sum()
     gain = shared / ((weight * power_of(light[PULSE_BAND])).sum() + TINY)
     return float(np.clip(gain, 0, LIGHT_GAIN_LIMIT))

@@ -26,7 +26,7 @@ class Scene:
         sample = self._skin.push(time_s, image)
         face = sample.sighting
         if self._lighting.due(time_s):
-            infrared = is_infrared(sample.thumbnail, face.cheeks_rgb if face else None)
+            infrared = is_infrared(self._skin.thumbnail(image), face.cheeks_rgb if face else None)
             if self._lighting.update(time_s, infrared):
                 self._chest.restart()
         where = (face.centroid_px, face.face_width_px) if face else (None, None)

@@ -9,7 +9,7 @@ from rppg.camera.blood import BloodFilter
 from rppg.camera.combs import CombFinder, teeth_of, without_lines
 from rppg.camera.night import channel_weights
 from rppg.pulse.evidence import Evidence, best_of
-from rppg.pulse.spectrum import WINDOW, calm, noise_floor, power_of, spectra
+from rppg.pulse.spectrum import WINDOW, calm, power_of, quick_floor, spectra
 
 STRONGEST_PULSE = 0.02
 """No pulse swings the light from skin by more than this either way."""
@@ -26,7 +26,9 @@ _OPPONENTS = np.array([[1, 1, 1], [-1, 1, 0], [-0.5, -0.5, 1]]).T
 
 def is_grey(steps: Floats) -> bool:
     """Whether the channels are copies of one, and so have no colour to judge by."""
-    return bool(np.ptp(steps, axis=1).mean() <= 1e-3 * np.abs(steps).mean())
+    channels = np.ascontiguousarray(steps.T)  # reducing rows of three is slow
+    spread = channels.max(axis=0) - channels.min(axis=0)
+    return bool(spread.sum() * len(channels) <= 1e-3 * np.abs(channels).sum())
 
 
 class TraceAnalyser:
@@ -54,15 +56,18 @@ class TraceAnalyser:
         basis = np.ones((steps.shape[1], 1)) if grey else _OPPONENTS
         steps = calm(steps, steps @ basis)
         machines = teeth_of(steps, keyframes_per_min) if keyframes_per_min else []
-        window = without_lines(steps, machines + self._combs.find(steps @ basis))[-WINDOW:]
+        machines += self._combs.find(steps @ basis)
+        window = without_lines(steps, machines)[-WINDOW:]
         lines, length = spectra(window), len(window)
-        removed = spectra(steps[-WINDOW:] - window)
         views = [_in_grey(lines, length)] if grey else self._blood.update(lines, length)
-        weakest = WEAKEST_GREY_PULSE if grey else WEAKEST_PULSE
+        if machines:
+            removed = REMNANT_SHARE * spectra(steps[-WINDOW:] - window)
+            views = [view.against(view.power_in(removed)) for view in views]
+        weakest, credit = WEAKEST_GREY_PULSE if grey else WEAKEST_PULSE, self._combs.credit()
         return [
-            view.against(REMNANT_SHARE**2 * power_of((removed * view.mix).sum(axis=1)))
-            .discounted(self._combs.credit())
-            .discounted(np.minimum(view.power / weakest**2, 1) * (view.power < STRONGEST_PULSE**2))
+            view.discounted(
+                credit * np.minimum(view.power / weakest**2, 1) * (view.power < STRONGEST_PULSE**2)
+            )
             for view in views
         ]
 
@@ -71,7 +76,7 @@ def _in_grey(lines: Complexes, length: int) -> Evidence:
     power = power_of(lines.mean(axis=1, keepdims=True))
     return Evidence(
         power=power[:, 0],
-        snr=(power / noise_floor(power, length))[:, 0],
+        snr=(power / quick_floor(power, length))[:, 0],
         credit=np.ones(len(power)),
         mix=np.full(lines.shape, 1 / lines.shape[1]),
     )

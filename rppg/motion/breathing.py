@@ -1,11 +1,13 @@
 """The breathing rate in the movements of the body, and whether those have stopped."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.motion.patterns import main_pattern, noise_of, strongest_near, without_drift
 from rppg.pulse.autocorrelation import period_of
 from rppg.pulse.resample import Resampler
 
@@ -57,19 +59,21 @@ class BreathingEstimator:
     def __init__(self) -> None:
         self._resampler = Resampler(GRID_HZ)
         self._position: Floats | float = 0.0
-        self._rows: deque[Floats] = deque(maxlen=max(WINDOWS_S) * GRID_HZ)
+        self._times_s: list[float] = []
+        self._steps: list[Floats] = []
+        self._positions: Floats = np.empty((0, 0))
         self._recent: deque[float] = deque(maxlen=STEADY_S)
         self._usual: _Breath | None = None
         self._seen_s = 0
 
     def push(self, time_s: float, steps: Floats) -> None:
         """Take the movement since the last push in face widths, as `BodyFlow` gives it."""
-        self._position = self._position + steps
-        self._rows.extend(self._resampler.push(np.array([time_s]), self._position[None])[1])
+        self._times_s.append(time_s)
+        self._steps.append(steps)
 
     def estimate(self) -> Breathing:
         """Call once a second."""
-        positions = np.array(self._rows)
+        positions = self._catch_up()
         windows = (positions[-s * GRID_HZ :] for s in WINDOWS_S if len(positions) >= s * GRID_HZ)
         breath = (
             next(filter(None, map(_breath_in, windows)), None)
@@ -80,13 +84,23 @@ class BreathingEstimator:
             self._recent.append(breath.per_min)
             if (
                 len(self._recent) == STEADY_S
-                and np.ptp(self._recent) < STEADY_SHARE * breath.per_min
+                and max(self._recent) - min(self._recent) < STEADY_SHARE * breath.per_min
             ):
                 self._learn(breath)
                 return Breathing(breath.per_min, moving=True)
         else:
             self._recent.clear()
         return Breathing(moving=self._moving(positions))
+
+    def _catch_up(self) -> Floats:
+        """The even grid of positions, with the steps pushed since the last call."""
+        if self._steps:
+            places = self._position + np.cumsum(self._steps, axis=0)
+            _, rows = self._resampler.push(np.array(self._times_s), places)
+            self._position, self._times_s, self._steps = places[-1], [], []
+            known = self._positions if len(self._positions) else rows[:0]
+            self._positions = np.concatenate([known, rows])[-max(WINDOWS_S) * GRID_HZ :]
+        return self._positions
 
     def _learn(self, breath: _Breath) -> None:
         # Slowly, so that neither a sigh nor the last breaths before a pause become the norm.
@@ -101,19 +115,8 @@ class BreathingEstimator:
         limit = SHALLOWEST * self._usual.depth
         if _depth_now(positions, self._usual) < limit:
             return _stirs(positions, self._usual)
-        noise = float(_noise(positions[-4 * GRID_HZ :] @ self._usual.pattern[:, None])[0])
+        noise = float(noise_of(positions[-4 * GRID_HZ :] @ self._usual.pattern[:, None])[0])
         return True if noise < limit else None
-
-
-def _noise(positions: Floats) -> Floats:
-    """Each channel's standard deviation from sample to sample, which breathing barely touches."""
-    return np.asarray(np.median(np.abs(np.diff(positions, 3, axis=0)), axis=0) / 2 + 1e-7)
-
-
-def _level(positions: Floats, degree: int) -> Floats:
-    """Without the slow drift."""
-    drift = np.linalg.qr(np.vander(np.linspace(-1, 1, len(positions)), degree + 1))[0]
-    return np.asarray(positions - drift @ (drift.T @ positions))
 
 
 def _depth_now(positions: Floats, breath: _Breath) -> float:
@@ -124,7 +127,7 @@ def _stirs(positions: Floats, usual: _Breath) -> bool:
     """Whether some other part moves as much as breathing did, as after a shift of the body."""
     depths = _last_breath(positions, usual).std(axis=0)
     deep = depths > 2 * SHALLOWEST * usual.depth * np.abs(usual.pattern).max()
-    return bool(np.any((deep & (depths > 2 * ABOVE_NOISE * _noise(positions)))[ROOM:]))
+    return bool(np.any((deep & (depths > 2 * ABOVE_NOISE * noise_of(positions)))[ROOM:]))
 
 
 def _last_breath(positions: Floats, breath: _Breath) -> Floats:
@@ -135,19 +138,11 @@ def _last_breath(positions: Floats, breath: _Breath) -> Floats:
 
 def _breath_in(positions: Floats) -> _Breath | None:
     """The strongest pattern of movement that the channels share, if it is breathing."""
-    noise = _noise(positions)
-    level = _level(positions, 2)
-    scaled = level / noise
-    scaled[:, :ROOM] = 0
-    weights = (scaled**2).sum(axis=0) * np.sign(scaled.T @ scaled[:, scaled.var(axis=0).argmax()])
-    for _ in range(4):  # towards the first principal component
-        weights = scaled.T @ (scaled @ weights)
-        weights /= np.linalg.norm(weights) + 1e-300
-    wave = scaled @ weights
-    if wave.std() < ABOVE_NOISE * (1 + np.sqrt(len(noise) / len(positions))):
+    noise = noise_of(positions)
+    weights, wave, size, depths = main_pattern(without_drift(positions), noise, ROOM)
+    if size < ABOVE_NOISE * (1 + math.sqrt(len(noise) / len(positions))):
         return None
-    depths = np.abs(wave @ level) / len(wave) / wave.std()
-    if depths[ROOM:].max() < max(SMALLEST_BREATH, ABOVE_SHAKE * np.hypot(*depths[:ROOM])):
+    if depths[ROOM:].max() < max(SMALLEST_BREATH, ABOVE_SHAKE * math.hypot(*depths[:ROOM])):
         return None
     # Looking far above the range keeps a fast vibration from passing as a fraction of its rate.
     slowest, fastest = RANGE_PER_MIN
@@ -157,8 +152,6 @@ def _breath_in(positions: Floats) -> _Breath | None:
     if period.bpm / 60 * len(wave) / GRID_HZ < FEWEST_BREATHS:
         return None
     # One period is too few samples to time a fast rate; the spectrum uses them all.
-    rates = period.bpm * np.linspace(0.85, 1.15, 61)
-    tones = np.exp(-2j * np.pi / 60 / GRID_HZ * np.outer(rates, np.arange(len(wave))))
-    per_min = float(rates[np.abs(tones @ (wave * np.hanning(len(wave)))).argmax()])
+    per_min = strongest_near(wave, period.bpm / 60 / GRID_HZ) * 60 * GRID_HZ
     scale = np.linalg.norm(weights / noise)
-    return _Breath(per_min, weights / noise / scale, float(wave.std() / scale))
+    return _Breath(per_min, weights / noise / scale, float(size / scale))

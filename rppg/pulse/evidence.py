@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rppg.arrays import Floats
+from rppg.arrays import Complexes, Floats
 from rppg.pulse.spectrum import (
     BPM,
     LOWEST_BPM,
@@ -18,6 +18,7 @@ from rppg.pulse.spectrum import (
     noise_floor,
     power_of,
     spectra,
+    spill,
 )
 from rppg.pulse.tracker import Effort
 
@@ -66,26 +67,35 @@ class Evidence:
         floor = self.power / (self.snr + TINY)
         return self.discounted(floor / (floor + leak_power + TINY))
 
+    def power_in(self, lines: Complexes) -> Floats:
+        """Of other (bins, channels) spectra, mixed as the pulse wave would be."""
+        return power_of(np.einsum("bc,bc->b", lines, self.mix))
+
     def without_leakage(self, length: int) -> "Evidence":
         """Discount the skirts of lines that are not believed, and the side lobes of all lines."""
         main_lobe, side_lobes = leakage(length)
         left, middle, right = self.power[:-2], self.power[1:-1], self.power[2:]
-        tops = np.flatnonzero((middle > left) & (middle >= right)) + 1
-        snr = self.snr[tops]
-        line_power = self.power[tops] * np.clip(snr / (2 * LINE_SNR) - 1, 0, 1)
-        doubted = line_power * np.clip(1 - snr * self.credit[tops] / (2 * LINE_SNR), 0, 1) ** 2
-        spill = np.maximum(main_lobe[:, tops] * doubted, side_lobes[:, tops] * line_power)
-        return self.against(spill.max(axis=1, initial=0))
+        top_power = np.zeros(len(self.power))
+        top_power[1:-1] = middle * ((middle > left) & (middle >= right))
+        clarity = self.snr / (2 * LINE_SNR)
+        line_power = top_power * ramp(clarity - 1)
+        doubted = line_power * ramp(1 - clarity * self.credit) ** 2
+        return self.against(np.maximum(spill(doubted, main_lobe), spill(line_power, side_lobes)))
 
     def support(self) -> Floats:
         """Signal-to-noise ratio in favour of each rate, with harmonics given to their owner."""
         snr = self.snr * self.credit
         weaker = np.minimum(self.power[_FUNDAMENTALS] / (self.power + TINY), 1)
-        owned = np.clip(self.snr[_FUNDAMENTALS] / _OWNER_SNR - 1, 0, 1) * weaker
+        owned = ramp(self.snr[_FUNDAMENTALS] / _OWNER_SNR - 1) * weaker
         is_overtone = (owned * (BPM[_FUNDAMENTALS] >= SLOWEST_FUNDAMENTAL_BPM)).max(axis=0)
         overtone = np.clip(np.minimum(snr[_DOUBLE], 2 * snr) - 1, 0, OVERTONE_LIMIT)
         overtone *= self.power[_DOUBLE] < self.power
         return np.asarray(snr * (1 - is_overtone) + OVERTONE_WEIGHT * overtone)
+
+
+def ramp(values: Floats) -> Floats:
+    """Clipped to between 0 and 1. On a few hundred values `numpy.clip` takes thrice as long."""
+    return np.minimum(np.maximum(values, 0.0), 1.0)
 
 
 def best_of(views: Sequence[Evidence]) -> Evidence:

@@ -1,10 +1,13 @@
 """Which pixels of a face are skin, judged against the face's own colour."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
+from rppg.arrays import Floats
+from rppg.jit import vectorised
 from rppg.skin.detector import Face
 from rppg.skin.geometry import Pixels, Points, Pose, Window
 
@@ -27,28 +30,43 @@ MAX_BRIGHTER = 0.7  # about twice as bright: glare
 class Complexion:
     """The subject's skin colour. In a grey picture only its brightness tells anything apart."""
 
-    tone: Pixels
+    tone: Floats
+    """Brightness, redness and blueness."""
     hue_tolerance: float
 
     @classmethod
     def learn(cls, patch: Pixels, seeds: Pixels) -> "Complexion":
-        tones = _tones(patch)[seeds >= seeds.max() / 2]
-        tone = np.median(tones, axis=0)
-        spread = float(np.median(np.hypot(*(tones - tone)[:, 1:].T)))
+        blue, green, red = _logs(patch[seeds >= seeds.max() / 2]).T
+        tones = np.array([green, red - green, blue - green])
+        tone = _medians(tones)
+        spread = float(_medians(np.hypot(tones[1] - tone[1], tones[2] - tone[2])))
         return cls(tone, max(MIN_HUE_TOLERANCE, HUE_SPREADS * spread))
 
     def likeness(self, bgr: Pixels) -> Pixels:
         """1 for skin, falling to 0 at the tolerances."""
-        light, red, blue = np.moveaxis(_tones(bgr) - self.tone, -1, 0)
-        off_hue = np.hypot(red, blue) / self.hue_tolerance
-        off_light = np.maximum(light / MAX_BRIGHTER, -light / MAX_DARKER)
-        return np.asarray(np.clip(3 * (1 - np.maximum(off_hue, off_light)), 0, 1), np.float32)
+        return _likeness(_logs(bgr).ravel(), self.tone, self.hue_tolerance).reshape(bgr.shape[:-1])
 
 
-def _tones(bgr: Pixels) -> Pixels:
-    """Brightness, redness and blueness."""
-    blue, green, red = np.moveaxis(np.log(bgr + DARK_LEVEL), -1, 0)
-    return np.stack([green, red - green, blue - green], axis=-1)
+def _logs(bgr: Pixels) -> Pixels:
+    return np.asarray(np.log(bgr + DARK_LEVEL), np.float32)
+
+
+def _medians(rows: Pixels) -> Floats:
+    """Sorting so few values is several times faster than `numpy.median`."""
+    ordered, count = np.sort(rows), rows.shape[-1]
+    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2, np.float64)
+
+
+@vectorised
+def _likeness(logs: Pixels, tone: Floats, hue_tolerance: float) -> Pixels:
+    likeness = np.empty(len(logs) // 3, np.float32)
+    for n in range(len(likeness)):
+        blue, green, red = logs[3 * n], logs[3 * n + 1], logs[3 * n + 2]
+        light, redder, bluer = green - tone[0], red - green - tone[1], blue - green - tone[2]
+        off_hue = math.sqrt(redder**2 + bluer**2) / hue_tolerance
+        off = max(off_hue, light * (1 / MAX_BRIGHTER), light * (-1 / MAX_DARKER))
+        likeness[n] = min(max(3 * (1 - off), 0.0), 1.0)
+    return likeness
 
 
 def _ellipse(centre: complex, radii: complex) -> Pixels:

@@ -1,6 +1,7 @@
 """Places in a frame. A point is a complex number x + iy, so turning and scaling is a product."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ class Box:
         return image[self.y : self.y + self.height, self.x : self.x + self.width]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Window:
     """A rectangle in a pose's own coordinates, and the raster that it is sampled on."""
 
@@ -46,7 +47,7 @@ class Window:
     pitch: float
     centre: complex = 0j
 
-    @property
+    @cached_property
     def first(self) -> complex:
         """The middle of the top left pixel."""
         return self.centre - complex(self.columns - 1, self.rows - 1) * self.pitch / 2

@@ -1,9 +1,10 @@
 """Mean colours of the skin of a face-aligned patch."""
 
-import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from rppg.arrays import Floats
+from rppg.jit import vectorised
 from rppg.skin.complexion import (
     CLIPPED_LEVEL,
     PATCH,
@@ -23,9 +24,40 @@ MIN_UNCLIPPED_SHARE = 0.15  # with less, the channels that are not saturated are
 TRACE_WEIGHT = 1e-4  # gives a cell without skin its plain mean
 
 
-def _cell_means(values: Pixels) -> Floats:
-    means = cv2.resize(values, (GRID, GRID), interpolation=cv2.INTER_AREA)
-    return means.reshape(GRID * GRID, -1).astype(np.float64)
+@vectorised
+def _colours(patch: Pixels, weights: Pixels, totals: Floats, cheeks: NDArray[np.intp]) -> Floats:
+    lines = patch.reshape(len(patch), -1)
+    rgb = np.zeros((GRID * GRID + 1, 3))
+    sums = np.empty(lines.shape[1])
+    for band in range(GRID):
+        for n in range(len(sums)):
+            sums[n] = 0
+        for row in range(band * CELL_ROWS, (band + 1) * CELL_ROWS):
+            for n in range(len(sums)):
+                sums[n] += lines[row, n] * weights[row, n]
+        for column in range(GRID * CELL_COLUMNS):
+            cell = band * GRID + column // CELL_COLUMNS
+            for channel in range(3):
+                rgb[cell, 2 - channel] += sums[3 * column + channel] / totals[cell]
+    blue = green = red = 0.0
+    for cheek in range(len(cheeks)):
+        for row in range(CHEEK_ROWS):
+            line = lines[cheeks[cheek, 1] + row, 3 * cheeks[cheek, 0] :]
+            for n in range(0, 3 * CHEEK_COLUMNS, 3):
+                blue, green, red = blue + line[n], green + line[n + 1], red + line[n + 2]
+    count = len(cheeks) * CHEEK_ROWS * CHEEK_COLUMNS
+    rgb[-1, 0], rgb[-1, 1], rgb[-1, 2] = red / count, green / count, blue / count
+    return rgb
+
+
+@vectorised
+def _clipped_weight(patch: Pixels, weights: Pixels, level: float) -> float:
+    bgr, each = patch.reshape(-1), weights.reshape(-1)
+    total, limit = np.float32(0), np.float32(level)
+    for n in range(len(each)):
+        brightest = max(bgr[3 * n], bgr[3 * n + 1], bgr[3 * n + 2])
+        total += each[n] * np.float32(brightest >= limit)
+    return float(total)
 
 
 def _cheek_box(centre: complex) -> Box:
@@ -46,9 +78,10 @@ class SkinSampler:
         unclipped = self._skin * (1 - clipped(patch))
         enough = unclipped.sum() > MIN_UNCLIPPED_SHARE * self._skin_total
         self.weights = feathered(unclipped if enough else self._skin) + TRACE_WEIGHT
-        self._weights_bgr = np.repeat(self.weights[..., None], 3, axis=2)
-        self._cell_weights = _cell_means(self.weights)
-        shares = self._cell_weights.ravel()
+        self._weights_bgr = np.repeat(self.weights, 3, axis=1)
+        bands = self.weights.reshape(GRID, CELL_ROWS, -1).sum(axis=1, dtype=np.float64)
+        self._cell_totals = bands.reshape(GRID * GRID, CELL_COLUMNS).sum(axis=1)
+        shares = self._cell_totals / (CELL_COLUMNS * CELL_ROWS)
         self.cell_areas = np.where(shares < MIN_CELL_SHARE, 0, shares) * (
             CELL_COLUMNS * CELL_ROWS * PATCH.pitch**2
         )
@@ -56,22 +89,14 @@ class SkinSampler:
         self.skin_share = self._skin_total / float(layout.possible.sum())
         self.centroid = complex((PATCH_POINTS * self._skin).sum() / self._skin_total)
         self._cheeks = [_cheek_box(centre) for centre in layout.cheeks]
+        self._cheek_corners = np.array([(box.x, box.y) for box in self._cheeks], np.intp)
 
     def colours(self, patch: Pixels) -> Floats:
         """Red, green and blue of each cell, then of both cheeks together."""
-        right, left = (
-            cv2.mean(patch[box.y : box.y + box.height, box.x : box.x + box.width])[:3]
-            for box in self._cheeks
-        )
-        bgr = np.empty((GRID * GRID + 1, 3))
-        bgr[:-1] = _cell_means(patch * self._weights_bgr) / self._cell_weights
-        bgr[-1] = [(one + other) / 2 for one, other in zip(right, left, strict=True)]
-        return bgr[:, ::-1]
+        return _colours(patch, self._weights_bgr, self._cell_totals, self._cheek_corners)
 
     def clipped_share(self, patch: Pixels) -> float:
-        if patch.max() < CLIPPED_LEVEL:
-            return 0.0
-        return min(float(np.vdot(clipped(patch), self._skin)) / self._skin_total, 1.0)
+        return min(_clipped_weight(patch, self._skin, CLIPPED_LEVEL) / self._skin_total, 1.0)
 
     def difference(self, other: "SkinSampler") -> float:
         """The share of two masks that they do not have in common."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rppg.arrays import Floats, Image
+from rppg.arrays import Floats
 
 Point = tuple[float, float]
 Polygon = tuple[Point, ...]
@@ -37,10 +37,8 @@ class SkinSample:
     """One frame, reduced to numbers."""
 
     time_s: float
-    brightness: float
-    """Mean level of the watched area, 0 to 255."""
-    thumbnail: Image
-    """The watched area, 48 x 36."""
+    brightness: float | None
+    """Mean level of the watched area, 0 to 255. Measured only while the subject is absent."""
     sighting: Sighting | None
     """None when the subject is absent."""
 

@@ -1,11 +1,11 @@
 """Patches near the face that share its light but have no pulse."""
 
-import cv2
 import numpy as np
 
 from rppg.arrays import Floats, Image
 from rppg.skin.complexion import CLIPPED_LEVEL, PATCH, Complexion
-from rppg.skin.geometry import Box, Points, Pose
+from rppg.skin.geometry import Points, Pose
+from rppg.skin.pixels import square_means
 
 PATCHES = 8
 SIDE_WIDTHS = 0.3  # of the face
@@ -17,13 +17,6 @@ DIM_LEVEL = 40.0  # below this a patch shows ever more noise and less light
 MAX_DRIFT = 0.2  # face widths that the face may move before it could reach a patch
 
 _RINGS = np.outer([1.15, 1.5, 2.0], np.exp(2j * np.pi * np.arange(20) / 20)).ravel() + PATCH.centre
-
-
-def _mean_bgr(image: Image, box: Box) -> tuple[float, ...]:
-    part: cv2.typing.MatLike = box.cut(image)
-    if box.width > MAX_READ_PX:
-        part = cv2.resize(part, (MAX_READ_PX, MAX_READ_PX), interpolation=cv2.INTER_NEAREST)
-    return tuple(cv2.mean(part)[:3])
 
 
 def _flaws(places: Points, colours: Floats, complexion: Complexion) -> Floats:
@@ -48,16 +41,17 @@ class Surround:
         side = max(1, int(min(SIDE_WIDTHS * pose.width, MAX_SIDE_SHARE * min(height, width))))
         corners = pose.all_to_frame(_RINGS) - side / 2 * (1 + 1j)
         xs, ys = np.clip(corners.real, 0, width - side), np.clip(corners.imag, 0, height - side)
-        boxes = [Box(int(x), int(y), side, side) for x, y in zip(xs, ys, strict=True)]
-        centres = np.array([box.centre for box in boxes])
-        colours = np.array([_mean_bgr(image, box) for box in boxes])
+        self._side = side
+        self._corners = np.column_stack([xs, ys]).astype(np.intp)
+        centres = (self._corners + (side - 1) / 2) @ np.array([1, 1j])
+        colours = self.colours(image)[:, ::-1]
         flaws = _flaws((centres - pose.centre) / pose.axis, colours, complexion)
         chosen = []
         for _ in range(PATCHES):
             chosen.append(int(flaws.argmin()))
             # Spread out, so that one passing thing does not cross them all.
             flaws += 2 * np.clip(1 - abs(centres - centres[chosen[-1]]) / (2 * side), 0, 1)
-        self.boxes = [boxes[index] for index in sorted(chosen, key=lambda index: index % 20)]
+        self._corners = self._corners[sorted(chosen, key=lambda index: index % 20)]
         self._pose = pose
 
     def suits(self, pose: Pose) -> bool:
@@ -66,4 +60,4 @@ class Surround:
 
     def colours(self, image: Image) -> Floats:
         """Red, green and blue of each patch."""
-        return np.array([_mean_bgr(image, box) for box in self.boxes])[:, ::-1]
+        return square_means(image, self._corners, self._side, min(self._side, MAX_READ_PX))

@@ -54,12 +54,15 @@ class Track:
             floored = np.maximum([old_colours, colours], BLACK_LEVEL)
             self._log_gains.join(np.log(floored[0] / floored[1]))
             if followed:  # otherwise the step is movement that alignment missed
-                self._shift.join(old_centroid - centroid)
-        colours = colours * np.exp(self._log_gains.offset)
-        x, y = (centroid + self._shift.offset).tolist()
+                step = old_centroid - centroid
+                self._shift.join(np.array([step.real, step.imag]))
+        if self._log_gains.joined:
+            colours *= np.exp(self._log_gains.offset)
+        if self._shift.joined:
+            centroid += complex(*self._shift.offset.tolist())
         return Sighting(
             track=self._number,
-            centroid_px=(x, y),
+            centroid_px=(centroid.real, centroid.imag),
             face_width_px=self.lock.pose.width,
             down_px=(-self.lock.pose.axis.imag, self.lock.pose.axis.real),
             skin_share=self._sampler.skin_share,
@@ -79,15 +82,16 @@ class Track:
     def outline(self, *, cheeks: bool) -> Outline:
         pose = self.lock.pose
         sampled = self._sampler.cheek_corners() if cheeks else self._sampler.cell_corners()
-        x, y = self._centroid().tolist()
-        return Outline(pose.polygon(oval()), tuple(map(pose.polygon, sampled)), (x, y))
+        centroid = self._centroid()
+        return Outline(
+            pose.polygon(oval()), tuple(map(pose.polygon, sampled)), (centroid.real, centroid.imag)
+        )
 
     def _colours(self, image: Image) -> Floats:
         return np.concatenate([self._sampler.colours(self._patch), self._surround.colours(image)])
 
-    def _centroid(self) -> Floats:
-        point = self.lock.pose.to_frame(self._sampler.centroid)
-        return np.array([point.real, point.imag])
+    def _centroid(self) -> complex:
+        return self.lock.pose.to_frame(self._sampler.centroid)
 
     def _new_sampler(self) -> SkinSampler:
         visible = self._area.holds_each(self.lock.pose.all_to_frame(PATCH_POINTS))

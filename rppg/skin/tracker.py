@@ -44,18 +44,19 @@ class SkinTracker:
         if image_bgr.shape != self._shape or image_bgr.dtype != np.uint8:
             self._start(image_bgr)
         image = np.ascontiguousarray(image_bgr)
-        small = cv2.resize(self._area.cut(image), THUMBNAIL_SIZE, interpolation=cv2.INTER_NEAREST)
-        thumbnail = np.asarray(small, np.uint8)
         sighting = self._sight(time_s, image)
         if self._classic and self._track and sighting:
-            share = self._track.share_of_area(thumbnail)
+            share = self._track.share_of_area(self.thumbnail(image))
             sighting = replace(sighting, skin_share=share) if share >= CLASSIC_MIN_SHARE else None
         self._present = sighting is not None
-        return SkinSample(
-            time_s=time_s,
-            brightness=sum(cv2.mean(thumbnail)) / 3,
-            thumbnail=thumbnail,
-            sighting=sighting,
+        brightness = None if sighting else sum(cv2.mean(self.thumbnail(image))) / 3
+        return SkinSample(time_s=time_s, brightness=brightness, sighting=sighting)
+
+    def thumbnail(self, image_bgr: Image) -> Image:
+        """The watched area of the frame just pushed, 48 x 36."""
+        part = self._area.cut(image_bgr)
+        return np.asarray(
+            cv2.resize(part, THUMBNAIL_SIZE, interpolation=cv2.INTER_NEAREST), np.uint8
         )
 
     def outline(self) -> Outline | None:
