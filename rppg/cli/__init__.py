@@ -14,15 +14,8 @@ from typing import NoReturn
 from rppg import __version__
 from rppg.cli.discovery import modules_of
 from rppg.cli.printing import EXIT_ERROR, notices_to, print_error, print_notice
+from rppg.cli.process import run_lean
 from rppg.errors import InputError, RppgError
-
-# Our arrays are tiny: worker threads would spin between them and gain nothing.
-_THREAD_LIMITS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "OPENCV_FOR_THREADS_NUM",
-)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,11 +38,10 @@ def _without_secrets(word: str) -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
-    for name in _THREAD_LIMITS:
-        os.environ.setdefault(name, "1")
     _replace_missing_streams()
     try:
-        return _run(_parser().parse_args(argv))
+        with run_lean():
+            return _run(_parser().parse_args(argv))
     except RppgError as error:
         print_error(error)
         return EXIT_ERROR

@@ -75,7 +75,7 @@ def until(updates: Iterable[Update], duration_s: float | None) -> Iterator[Updat
         return
 
 
-class _StopRequest:
+class StopRequest:
     """Lets a signal break into the wait for input, but never into a half-written file."""
 
     def __init__(self) -> None:
@@ -119,7 +119,7 @@ class _StopRequest:
 
 class _Run:
     def __init__(self, *, live: bool) -> None:
-        self.stop = _StopRequest()
+        self.stop = StopRequest()
         self.tally = Tally()
         self.errors: list[str] = []
         self._live = live

@@ -21,20 +21,20 @@ def conclude(outcome: Outcome, name: str, *, as_json: bool, live: bool) -> int:
     if stop_signal:
         print_notice(f"interrupted: the results end at {clock(outcome.summary.duration_s)}")
     if outcome.summary.duration_s or not outcome.errors:
-        print_result(_as_json(outcome, name) if as_json else _as_text(outcome.summary, name))
+        print_result(summary_json(outcome, name) if as_json else _as_text(outcome.summary, name))
     if outcome.errors:
         return EXIT_ERROR
     return 128 + stop_signal if stop_signal else 0
 
 
-def _as_json(outcome: Outcome, name: str) -> str:
+def summary_json(outcome: Outcome, name: str) -> str:
     summary = outcome.summary
     return json.dumps(
         {
             "version": FORMAT_VERSION,
             "source": name,
             **asdict(summary),
-            "hint": _hint(summary),
+            "hint": hint_for(summary) if summary.duration_s or not outcome.errors else None,
             "interrupted": outcome.stop_signal is not None,
             "errors": outcome.errors,
         }
@@ -51,7 +51,7 @@ def _as_text(summary: Summary, name: str) -> str:
         "Alerts": ", ".join(f"{kind} ({n})" for kind, n in summary.alert_counts.items()),
         "Status": _times(summary.status_s),
         "Motion": _times(summary.motion_s),
-        "Gaps" if summary.coverage else "Why": _hint(summary),
+        "Gaps" if summary.coverage else "Why": hint_for(summary),
     }
     return "\n".join(f"{label:<10}{text}" for label, text in rows.items() if text)
 
@@ -77,7 +77,7 @@ def _times(seconds: Mapping[_State, int]) -> str:
     return ", ".join(f"{s.replace('_', ' ')} {clock(time)}" for s, time in seconds.items() if time)
 
 
-def _hint(summary: Summary) -> str | None:
+def hint_for(summary: Summary) -> str | None:
     if summary.coverage == 0 and summary.reason in (None, Reason.WARMING_UP):
         return "It ended before a pulse could be confirmed: measure for longer"
     return summary.reason.hint if summary.reason else None

@@ -18,7 +18,7 @@ from rppg.view.latest import Latest
 def watch_recording(source: Source, args: argparse.Namespace) -> int:
     """Measure at full speed."""
     return run_session(
-        measure(source, _monitor(args)),
+        measure(source, monitor_for(args)),
         args,
         source=source.name,
         sensor="camera",
@@ -29,7 +29,7 @@ def watch_recording(source: Source, args: argparse.Namespace) -> int:
 
 def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = False) -> int:
     """Measure as the samples come, and show it."""
-    monitor = _monitor(args)
+    monitor = monitor_for(args)
     latest = Latest()
     problem = display_problem() if args.window else None
 
@@ -56,7 +56,7 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
     )
 
 
-def _monitor(args: argparse.Namespace) -> Monitor:
+def monitor_for(args: argparse.Namespace) -> Monitor:
     return Monitor(
         subject=args.subject,
         method=args.method,

@@ -1,0 +1,32 @@
+"""Settings of the whole process, which a command may change and a library may not."""
+
+import atexit
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# Our arrays are tiny: worker threads would spin between them and gain nothing.
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "OPENCV_FOR_THREADS_NUM",
+)
+_OBJECTS_PER_COLLECTION = 100_000
+"""numba loads some 200 000 objects that never die. By default they are searched again and again."""
+
+
+@contextmanager
+def run_lean() -> Iterator[None]:
+    """Enter before NumPy or OpenCV is loaded."""
+    for name in _THREAD_LIMITS:
+        os.environ.setdefault(name, "1")
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)  # the search for garbage at exit would take a fifth of a second
+    before = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
