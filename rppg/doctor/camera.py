@@ -27,9 +27,9 @@ def check_camera(seen: Observation, _plan: Plan) -> Finding:
         return Finding.of_error(seen.error)
     if not seen.times_s:
         return Finding(Verdict.FAIL, f"{seen.name} gives nothing", "check the source")
-    if seen.size is None:
+    if seen.picture is None:
         return Finding(Verdict.OK, f"{seen.name}, a colour trace")
-    width, height = seen.size
+    height, width = seen.picture.shape[:2]
     values = {"width_px": width, "height_px": height}
     return Finding(Verdict.OK, f"{seen.name}, {width}x{height}", values=values)
 

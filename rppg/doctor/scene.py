@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from statistics import median
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from rppg.arrays import Image
 from rppg.camera import advice
 from rppg.camera.lighting import is_infrared
 from rppg.doctor.camera import NO_PICTURES
@@ -41,7 +44,7 @@ def check_light(seen: Observation, _plan: Plan) -> Finding:
             detail = f"{clipped:.0%} of the skin is overexposed"
             return _obstacle(seen, detail, _LESS_LIGHT, values)
         return Finding(Verdict.OK, f"the skin is at level {level:.0f} of 255", values=values)
-    level = median(sample.brightness for sample in seen.samples)
+    level = median(s.brightness for s in seen.samples if s.brightness is not None)
     detail, values = f"the picture is at level {level:.0f} of 255", {"level": round(level, 1)}
     if level < advice.DARK_PICTURE:
         return Finding(Verdict.FAIL, detail, "uncover the lens, and add light", values)
@@ -51,10 +54,10 @@ def check_light(seen: Observation, _plan: Plan) -> Finding:
 
 
 def check_mode(seen: Observation, plan: Plan) -> Finding:
-    if not seen.samples:
+    if not seen.samples or seen.picture is None:
         return NO_PICTURES
-    last = seen.samples[-1]
-    infrared = is_infrared(last.thumbnail, last.sighting.cheeks_rgb if last.sighting else None)
+    face = seen.samples[-1].sighting
+    infrared = is_infrared(_thumbnail(seen.picture, plan), face.cheeks_rgb if face else None)
     if infrared is None:
         return Finding(Verdict.SKIPPED, "too little of the picture is well lit to tell")
     detail = "an infrared or grey picture" if infrared else "a colour picture"
@@ -120,6 +123,19 @@ def check_pulse(seen: Observation, _plan: Plan) -> Finding:
     if reason is Reason.WEAK_PULSE:
         return Finding(Verdict.FAIL, f"{detail}, as there is no clear pulse", _CLEARER_PULSE)
     return Finding(Verdict.FAIL, detail, reason.hint.lower())
+
+
+def _thumbnail(picture: Image, plan: Plan) -> Image:
+    import cv2  # a picture has been read, so it loads
+
+    from rppg.skin.tracker import THUMBNAIL_SIZE
+
+    if plan.region:
+        left, top, width, height = plan.region
+        picture = picture[top : top + height, left : left + width]
+    return np.asarray(
+        cv2.resize(picture, THUMBNAIL_SIZE, interpolation=cv2.INTER_NEAREST), np.uint8
+    )
 
 
 def _faces(seen: Observation) -> "list[Sighting]":

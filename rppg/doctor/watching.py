@@ -37,8 +37,8 @@ class Observation:
     """All that was seen, also when the source failed."""
 
     name: str = ""
-    size: tuple[int, int] | None = None
-    """Width and height. None for a colour trace."""
+    picture: Image | None = None
+    """The latest. None for a colour trace."""
     times_s: list[float] = field(default_factory=list)
     busy_s: list[float] = field(default_factory=list)
     """How long the monitor took over each frame, by the clock."""
@@ -111,13 +111,10 @@ def _open(plan: Plan) -> Source:
 
 
 def _noted(items: Iterable[Item], plan: Plan, seen: Observation) -> Iterator[Item]:
-    before: Image | None = None
     for item in items:
         if isinstance(item, Frame):
-            seen.size = item.image.shape[1], item.image.shape[0]
-            rows = item.image[::4]
-            seen.repeats += before is not None and np.array_equal(rows, before)
-            before = rows
+            before, seen.picture = seen.picture, item.image
+            seen.repeats += before is not None and np.array_equal(before[::4], item.image[::4])
         given_s = perf_counter()
         yield item
         seen.busy_s.append(perf_counter() - given_s)

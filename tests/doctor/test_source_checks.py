@@ -97,6 +97,14 @@ def test_infrared_is_noticed():
     assert said(scene.check_mode, seen, mode="day").endswith("--mode auto")
 
 
+def test_only_the_region_decides_the_mode():
+    image = np.full((60, 80, 3), 100, np.uint8)
+    image[:, :40] = (40, 90, 200)
+    seen = watched([Frame(0.0, image)])
+    assert said(scene.check_mode, seen).startswith("ok a colour")
+    assert said(scene.check_mode, seen, region=(40, 0, 99, 99)).startswith("ok an infrared")
+
+
 @pytest.mark.parametrize(
     ("effects", "flicker", "cause"),
     [
