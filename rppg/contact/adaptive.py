@@ -86,7 +86,9 @@ class Rls:
 
 
 @compiled
-def _nlms(inputs: Floats, target: Floats, taps: Floats, state: Floats, caution: float) -> Floats:
+def _nlms(
+    inputs: Floats, target: Floats, taps: Floats, state: Floats, caution: float, leak: float
+) -> Floats:
     errors, step = target.copy(), state[2]
     for n in range(len(inputs)):
         power = 0.0
@@ -97,7 +99,7 @@ def _nlms(inputs: Floats, target: Floats, taps: Floats, state: Floats, caution: 
         state[1] += (target[n] ** 2 - state[1]) / FINE_HZ
         scale = max(power, state[0]) + caution * len(taps) * state[1] + 1e-60
         for i in range(len(taps)):
-            taps[i] += step * (errors[n] * inputs[n, i] / scale - caution * taps[i])
+            taps[i] += step * (errors[n] * inputs[n, i] / scale - leak * taps[i])
     return errors
 
 
@@ -109,13 +111,16 @@ class Nlms:
 
     def __init__(self, inputs: int, settle_s: float, caution: float) -> None:
         self.taps = np.zeros(inputs)
+        self.leaking = 1.0
+        """The share of the usual leak that applies."""
         self._state = np.array([0.0, 0.0, 1 / (settle_s * FINE_HZ)])
         self._caution = caution
 
     def push(self, inputs: Floats, target: Floats) -> Floats:
         """What is left of the target after the prediction from (samples, inputs)."""
         inputs, target = np.ascontiguousarray(inputs), np.ascontiguousarray(target)
-        return _nlms(inputs, target, self.taps, self._state, self._caution)
+        leak = self.leaking * self._caution
+        return _nlms(inputs, target, self.taps, self._state, self._caution, leak)
 
 
 @compiled

@@ -102,10 +102,13 @@ class WornAnalyser:
         self._windows += 1
         if layout.axes:
             window = with_jolts(window, len(layout.axes))
-        lines = spectra(calm(window, window[:, layout.pulse_columns]), TAPERED_SHARE)
+        judged = window[:, layout.pulse_columns]
+        if self._deep is not None:  # a jump that the reference explains needs no turning down
+            judged = judged - window[:, layout.reference_columns] @ self._deep
+        lines = spectra(calm(window, judged), TAPERED_SHARE)
         pulses, self._deep = lines[:, layout.pulse_columns], None
         if layout.references and self._light.all_levels:
-            self._deep = deep_weights(pulses, lines[:, layout.reference_columns])
+            self._deep = deep_weights(pulses, lines[:, layout.reference_columns], len(window))
             pulses = pulses - lines[:, layout.reference_columns] @ self._deep
 
         if layout.axes:

@@ -10,8 +10,9 @@ from rppg.contact.adaptive import BandPasses, DelayLine, Nlms, Notch, Rls
 from rppg.contact.ica import pulse_weights
 from rppg.contact.layout import Layout
 from rppg.contact.light import FINE_HZ
+from rppg.contact.regression import RIVAL_SHARE, full_fit, may_hold_line
 from rppg.errors import InputError
-from rppg.pulse.spectrum import WINDOW_S
+from rppg.pulse.spectrum import GRID_HZ, WINDOW_S, spectra
 
 BAND_HZ = (0.5, 5.0)
 """Raising an arm shifts the baseline for about two seconds, which is slower than this band."""
@@ -25,6 +26,8 @@ class Canceller:
     def __init__(self, layout: Layout) -> None:
         self.takes = layout
         self.gives = layout
+        self.all_levels = False
+        """Whether every channel is a light level, so that their sizes can be compared."""
         self.restart()
 
     def restart(self) -> None:
@@ -35,7 +38,7 @@ class Canceller:
         return rows
 
     def adapt(self, bpm: float | None, activity: Activity) -> None:
-        """Learn from the second that has ended."""
+        """Learn from the second that has ended, given its rate if that is trusted."""
 
 
 class PulsesOnly(Canceller):
@@ -102,9 +105,9 @@ class Wristband(PulsesOnly):
         return light[:, layout.pulse_columns]
 
     def adapt(self, bpm: float | None, activity: Activity) -> None:
-        """Move the notch to the current rate."""
+        """Move the notch to a trusted rate. On a guess it could shelter the movement instead."""
         super().adapt(bpm, activity)
-        self._notch.bpm = bpm
+        self._notch.bpm = bpm or self._notch.bpm
         if self.takes.axes:
             self._model.leak()
 
@@ -177,8 +180,10 @@ class OpticalReference(PulsesOnly):
     """
 
     ICA_LAG = round(0.1 * FINE_HZ)
+    SHARE_MEMORY_S = 4
 
     def __init__(self, layout: Layout) -> None:
+        self._has_green = bool(layout.references)
         layout = layout.with_reference()
         if not layout.references:
             raise _lacks("optical", "a red or infrared channel beside the pulse channel")
@@ -189,6 +194,7 @@ class OpticalReference(PulsesOnly):
         layout = self.takes
         self._band = BandPasses(layout.optical, *BAND_HZ)
         self._purify = np.eye(layout.optical)[:, layout.reference_columns]
+        self._shares = np.zeros(len(layout.references))
         self._lines = DelayLine(len(layout.references), OPTICAL_LAGS.stop)
         size = len(layout.references) * len(OPTICAL_LAGS)
         self._stages = [Nlms(size, 1.0, 0.02) for _ in layout.pulses]
@@ -215,7 +221,29 @@ class OpticalReference(PulsesOnly):
         weights = chosen @ pulse_weights(self._seen[0] @ chosen, self.ICA_LAG)
         pulse = self._seen[0] @ weights
         shares = pulse @ (self._seen[0] @ references) / (pulse @ pulse + 1e-60)
-        self._purify = references - np.outer(weights, shares)
+        # Under a large artifact near the pulse's rate, the analysis can give any share.
+        self._shares += (shares.clip(0, RIVAL_SHARE) - self._shares) / self.SHARE_MEMORY_S
+        self._purify = references - np.outer(chosen[:, 0], self._shares)
+        if not (self._has_green and self.all_levels and self._jump_to_full_fit()):
+            self._purify = references - np.outer(weights, shares)
+            for stage in self._stages:
+                stage.leaking = 1.0
+
+    def _jump_to_full_fit(self) -> bool:
+        """LMS would take a minute to bring an artifact of many pulses below one."""
+        light, filled = self._seen[0], slice(OPTICAL_LAGS.stop, None)
+        lines = DelayLine(len(self._shares), OPTICAL_LAGS.stop)
+        lagged = lines.push(light @ self._purify, OPTICAL_LAGS)[filled]
+        pulses = light[filled, self.takes.pulse_columns]
+        if not (fit := full_fit(lagged, pulses)):
+            return False
+        taps, left = fit
+        steps = np.diff((pulses - lagged @ taps)[:: FINE_HZ // GRID_HZ], axis=0)
+        if not may_hold_line(spectra(steps), len(steps)):
+            return False
+        for stage, column in zip(self._stages, taps.T, strict=True):
+            stage.taps, stage.leaking = column.copy(), left
+        return True
 
 
 _BY_NAME = {

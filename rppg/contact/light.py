@@ -46,7 +46,7 @@ def _integrate(rows: Floats, state: Floats) -> Floats:
                 s[_LOW] = min(value, s[_LOW] + fade * (value - s[_LOW]))
                 s[_IS_LEVEL] = s[_HIGH] - s[_LOW] < LEVEL_SHARE * abs(value)
                 if s[_IS_LEVEL]:
-                    s[_SCALE] = abs(value)
+                    s[_SCALE] = abs(value + s[_LAST]) / 2  # so a step up and back sums to 0
                 s[_SCALE] = max(s[_SCALE], s[_HIGH] - s[_LOW])
                 if s[_SCALE] > 0:
                     s[_SUM] += (value - s[_LAST]) / s[_SCALE]

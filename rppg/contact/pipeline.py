@@ -99,7 +99,8 @@ class Pipeline:
                 doubt=self._doubt(time_s, estimate),
             )
         self._trust = estimate.quality if estimate.doubt in (None, Reason.WARMING_UP) else 0.0
-        self._canceller.adapt(estimate.bpm, self._activity)
+        self._canceller.all_levels = self._light.all_levels
+        self._canceller.adapt(None if estimate.doubt else estimate.bpm, self._activity)
         self._weights = self._analyser.mix * train.polarity * self._unit()
         beats, self._leftover = self._leftover + self._settled(time_s), []
         return Second(estimate, motion, beats)

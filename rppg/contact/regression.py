@@ -7,7 +7,8 @@ import numpy as np
 from rppg.arrays import Complexes, Floats
 from rppg.contact.light import FINE_HZ
 from rppg.jit import compiled
-from rppg.pulse.spectrum import BPM, TINY, bin_of
+from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, bin_of, noise_floor, power_of
+from rppg.pulse.trust import CLEAR_SNR
 
 LAGS_S = np.array([-0.1, 0.0, 0.1, 0.2])
 """Blood follows the arm by about 80 ms; a sensor's filters can put the light ahead instead."""
@@ -20,7 +21,14 @@ TEACHING_G = 0.015
 DEEP_RIDGE = 0.3
 """A reference is subtracted only as far as its relative swing rivals that of green. Movement's
 does; the pulse is many times weaker in red and infrared, and so survives."""
+RIVAL_SHARE = 0.6
+LEFT_SHARE = 0.3
+"""That ridge leaves a share of the artifact, which may be many pulses. So a reference with this
+share of green's swing, which leaves no more than this share of its power, is subtracted in full if
+a rhythm remains. If none does, it held the pulse itself, as infrared does at a fingertip."""
 
+_TELLING_SAMPLES = 6.5 * GRID_HZ  # in fewer, a slow pulse's harmonics fill its noise floor
+_PULSES = slice(bin_of(40), bin_of(240))
 _DELAYS = np.exp(-2j * np.pi * BPM[:, None] / 60 * LAGS_S)
 _LAG_SAMPLES = [round(lag_s * FINE_HZ) for lag_s in LAGS_S.tolist()]
 _DEEP_WEIGHT = BPM[FITTED, None] / 100  # drift is not what the reference is for
@@ -50,14 +58,38 @@ def with_jolts(steps: Floats, axes: int) -> Floats:
     return out
 
 
-def deep_weights(pulses: Complexes, references: Complexes) -> Floats:
+def may_hold_line(lines: Complexes, length: int) -> bool:
+    """Whether (bins, channels) spectra have a clear line, or come from too few samples to tell."""
+    if length < _TELLING_SAMPLES:
+        return True
+    power = power_of(lines)
+    return bool((power / noise_floor(power, length))[_PULSES].max() > CLEAR_SNR)
+
+
+def full_fit(design: Floats, target: Floats) -> tuple[Floats, float] | None:
+    """Least squares and the share of power that it leaves, if the references rival the target."""
+    normal, energy = design.T @ design, np.vdot(target, target) + TINY
+    if not normal.trace() / len(normal) > RIVAL_SHARE**2 * energy / target.shape[1]:
+        return None
+    weights = _ridged(design, target, 0.0)
+    left = float(np.square(target - design @ weights).sum() / energy)
+    return (weights, left) if left < LEFT_SHARE else None
+
+
+def _ridged(design: Floats, target: Floats, ridge: float) -> Floats:
+    normal = design.T @ design
+    normal += (ridge + 1e-6 * normal.trace() + TINY) * np.eye(len(normal))
+    return np.asarray(np.linalg.solve(normal, design.T @ target), dtype=np.float64)
+
+
+def deep_weights(pulses: Complexes, references: Complexes, length: int) -> Floats:
     """(references, channels) shares of red and infrared in each pulse channel's spectrum."""
     target = _stacked(pulses[FITTED] * _DEEP_WEIGHT)
     design = _stacked(references[FITTED] * _DEEP_WEIGHT)
-    ridge = DEEP_RIDGE * np.vdot(target, target) / target.shape[1] + TINY
-    normal = design.T @ design
-    normal += (ridge + 1e-9 * normal.trace()) * np.eye(len(normal))
-    return np.asarray(np.linalg.solve(normal, design.T @ target), dtype=np.float64)
+    ridge = DEEP_RIDGE * float(np.vdot(target, target)) / target.shape[1]
+    if (fit := full_fit(design, target)) and may_hold_line(pulses - references @ fit[0], length):
+        ridge *= fit[1] / LEFT_SHARE
+    return _ridged(design, target, ridge)
 
 
 class ArmModel:

@@ -104,3 +104,14 @@ def test_a_pulse_on_the_step_rate_is_kept():
     arm = Movement(per_min=150, size=0.5, start_s=10)
     readings = measure(times_s, only(wristband(times_s, heart, arm=arm), "green", *AXES)).readings
     assert [reading.estimate_bpm for reading in readings[60:]] == pytest.approx([150] * 30, abs=6)
+
+
+@pytest.mark.parametrize("infrared", [0.7, 1.0, 1.6])
+def test_a_fingertip_keeps_a_pulse_that_is_as_strong_in_its_references(infrared):
+    times_s, heart, random = clock(30), Heart(68), np.random.default_rng(0)
+    shares = {"green": 1, "red": infrared / 2, "ir": infrared}
+    channels = {
+        name: 1e5 * (1 - 0.02 * share * heart.wave(times_s)) + random.normal(0, 10, len(times_s))
+        for name, share in shares.items()
+    }
+    assert errors_bpm(measure(times_s, channels).readings[12:], heart).max() < 2

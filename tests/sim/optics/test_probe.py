@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rppg.contact import ContactMonitor
 from rppg.errors import InputError
 from rppg.sim import Heart
 from rppg.sim.optics.batches import Effort
@@ -133,8 +134,17 @@ def test_without_cancelling_the_rate_is_lost(sensor, motion):
     assert not np.any(rate_errors_bpm(moving, Heart(72), "none", 30) < 2)
 
 
-@pytest.mark.xfail(raises=AssertionError, reason="the canceller's leak leaves more than the pulse")
+@pytest.mark.parametrize("canceller", ["optical", "auto"])
 @pytest.mark.parametrize("motion", ["slow", "fast", "tap"])
-def test_the_whole_chain(sensor, motion):
-    errors = rate_errors_bpm(sensor.moving(motion, Probe().lift_cm), Heart(72), "optical", 30)
+def test_the_whole_chain(sensor, motion, canceller):
+    errors = rate_errors_bpm(sensor.moving(motion, Probe().lift_cm), Heart(72), canceller, 30)
     assert errors.max() < 2  # and no second is silent, which would make it NaN
+
+
+@pytest.mark.parametrize("canceller", ["optical", "auto"])
+def test_a_pulse_that_the_reference_shares_is_not_cancelled(canceller):
+    heart, times_s = Heart(72), np.arange(3001) / 100
+    noise = np.random.default_rng(0).normal(0, 1e-4, (len(times_s), 2))
+    green, red = (1 - np.outer(heart.wave(times_s), (0.01, 0.005)) + noise).T
+    update = ContactMonitor(canceller=canceller).push(times_s, {"green": green, "red": red})
+    assert [reading.bpm for reading in update.readings[12:]] == pytest.approx([72] * 18, abs=4)
