@@ -64,16 +64,16 @@ def _check_keys(place: str, table: Mapping[str, object], known: Collection[str])
         if key not in known:
             near = get_close_matches(str(key).lower(), known, n=1)
             remedy = f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}"
-            raise InputError(f"unknown setting {key!r} in [{place}]: {remedy}")
+            raise InputError(f"unknown setting {key!r:.40} in [{place}]: {remedy}")
 
 
 def _number(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
-        raise InputError(f"{name} is {value!r}: give a plain number from {low:g} to {high:g}")
+        raise InputError(f"{name} is {value!r:.40}: give a plain number from {low:g} to {high:g}")
     return float(value)
 
 
 def _switch(name: str, value: object) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{name} is {value!r}: write true or false, without quotes")
+        raise InputError(f"{name} is {value!r:.40}: write true or false, without quotes")
     return value

@@ -2,7 +2,9 @@
 
 import argparse
 import codecs
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
@@ -12,7 +14,8 @@ from rppg.alerts.rules import CONDITIONS
 from rppg.cli.options import positive
 from rppg.errors import InputError
 
-_MAX_BYTES = 1_000_000
+_MAX_BYTES = 100_000
+_MAX_LINE_CHARS = 10_000  # tomllib takes the square of a dotted key's length
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -46,14 +49,15 @@ def read_config(path: Path | None) -> dict[str, Any]:
     """The file's tables. Whoever uses a table checks what is in it."""
     if path is None:
         return {}
+    text = ""
     try:
-        tables = tomllib.loads(_text_of(path))
+        tables = tomllib.loads(text := _text_of(path))
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}): check --config") from error
     except UnicodeError as error:
         raise InputError(f"{path} is not Unicode text: save it as UTF-8") from error
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}; correct that place") from error
+        raise InputError(f"{path} is not valid TOML: {error}; {_remedy(text, error)}") from error
     for name, table in tables.items():
         # Passed on as somebody else's, a misspelt table would leave the limits unset.
         if name != "alerts" and get_close_matches(name.lower(), ["alerts", "alarms"], cutoff=0.7):
@@ -86,7 +90,20 @@ def _text_of(path: Path) -> str:
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path} is too large to hold settings: give --config a TOML file")
     encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8-sig")
-    return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+    text = data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+    if max(map(len, text.split("\n"))) > _MAX_LINE_CHARS:
+        raise InputError(f"{path} has a line of over {_MAX_LINE_CHARS:,} characters: break it up")
+    return text
+
+
+def _remedy(text: str, error: Exception) -> str:
+    """Pasting from a page or a word processor brings characters that look like the right ones."""
+    if place := re.search(r"at line (\d+), column (\d+)", str(error)):
+        line, column = map(int, place.groups())
+        found = text.split("\n")[line - 1][column - 1 : column]
+        if not found.isascii():
+            return f"retype the {unicodedata.name(found, 'character').lower()} there as plain text"
+    return "correct that place"
 
 
 def _delay(text: str) -> tuple[str, float]:

@@ -16,6 +16,7 @@ from rppg.errors import InputError
 from rppg.pulse.hrv.series import LONGEST_INTERVAL_S, Sensor, Series
 from rppg.record.tables import BEATS, FORMAT_VERSION
 from rppg.tables import Table, TimeAxis
+from rppg.tables.numbers import LARGEST
 from rppg.tables.text import TextFile
 
 log = logging.getLogger(__name__)
@@ -65,7 +66,7 @@ def read_beats(table: Table, columns: BeatColumns) -> Series:
 def read_json_beats(path: Path) -> Series:
     """A `--beats` file in JSON Lines."""
     rows, lines = [], []
-    with closing(TextFile(path)) as file:
+    with closing(TextFile(path, held=True)) as file:
         for chunk in file.chunks():
             for number, text in enumerate(chunk.texts, chunk.first):
                 if text.strip():
@@ -88,7 +89,7 @@ def _json_beat(text: str, where: str) -> list[float]:
         raise InputError(
             f"{where} is not a beat with time_s and interval_s; give a file written by --beats"
         ) from None
-    return [number if math.isfinite(number) else math.nan for number in numbers]
+    return [number if abs(number) <= LARGEST else math.nan for number in numbers]
 
 
 def _check_intervals(values: Floats, lines: _Lines, name: str) -> None:

@@ -86,7 +86,7 @@ def _load(spec: str | None, args: argparse.Namespace) -> Loaded:
     if start.strip() == _EMPTY_BEATS:  # a run that found no pulse
         series = Series.from_beats((), Sensor.UNKNOWN)
         return Loaded(series=series, name=spec, kind="beats", files=(path,))
-    with Table(path) as table:
+    with Table(path, held=True) as table:
         if columns := beat_columns(table, args.kind):
             kind = "beats" if columns.time else "intervals"
             return Loaded(series=read_beats(table, columns), name=spec, kind=kind, files=(path,))

@@ -13,7 +13,6 @@ from rppg.contact.sources.source import SAMPLE_RATES_HZ
 from rppg.errors import InputError
 from rppg.tables import Column, Table
 from rppg.tables.columns import SECONDS_PER_UNIT
-from rppg.tables.columns import column as column_of
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +42,6 @@ class BeatColumns:
 
 def beat_columns(table: Table, kind: str | None) -> BeatColumns | None:
     """None for a pulse wave. `kind` is `--kind`."""
-    _refuse_cell_as_header(table)
     found = recognise(table.columns, table.name)
     interval = _named(table, _INTERVAL)
     time = found.time or _named(table, _BEAT_TIME)
@@ -83,16 +81,6 @@ def unit_of(values: Floats, column: Column, where: str) -> float:
         f"{where}: {column.label} is about {usual:g}{f' {stated}' if stated else ''}, which is no "
         "interval between beats; give intervals in s or ms, or for a pulse wave give --rate"
     )
-
-
-def _refuse_cell_as_header(table: Table) -> None:
-    """With one column, a bad first cell looks like the header, and the header like a title."""
-    if len(table.columns) == 1 and table.has_header:
-        label = table.columns[0].label
-        above = column_of(0, table.titles[-1]).name if table.titles else ""
-        under_header = above == "time" or _INTERVAL.fullmatch(above)
-        if re.fullmatch(r"#\S+[!?]", label) or (under_header and re.search(r"\d", label)):
-            raise InputError(f"{table.name}: {label!r} is not a number; correct it, or write nan")
 
 
 def _named(table: Table, pattern: re.Pattern[str]) -> Column | None:

@@ -1,7 +1,10 @@
-"""Tables inside a zip file, read without unpacking them to disk."""
+"""Packed tables: those inside a zip file, and how far any may unpack."""
 
+import gzip
 import io
 import zipfile
+import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import cast
@@ -11,6 +14,7 @@ from rppg.errors import InputError
 MAX_UNPACKED_BYTES = 2 << 30
 """Two days from a wristband unpack to less than a tenth of this."""
 
+_STEP_BYTES = 1 << 20
 _FAULTS = (zipfile.BadZipFile, OSError, RuntimeError, ValueError)
 _STREAMED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack in unbounded steps
 
@@ -34,11 +38,7 @@ class Member:
         try:
             with zipfile.ZipFile(self.archive) as archive:
                 info = archive.getinfo(self.path)
-                if info.file_size > MAX_UNPACKED_BYTES:
-                    raise InputError(
-                        f"{self} unpacks to more than {MAX_UNPACKED_BYTES >> 30} GB; "
-                        "if that is right, unpack it and give the folder"
-                    )
+                check_unpacked(info.file_size, str(self))
                 if info.compress_type not in _STREAMED:
                     raise NotImplementedError
                 return cast(io.BufferedReader, archive.open(info)), info.file_size
@@ -49,9 +49,30 @@ class Member:
 def members(archive: Path) -> list[Member]:
     try:
         with zipfile.ZipFile(archive) as opened:
-            return [Member(archive, i.filename) for i in opened.infolist() if not i.is_dir()]
+            return [Member(archive, n) for n in opened.namelist() if not n.endswith("/")]
     except _FAULTS as error:
         raise _unreadable(archive) from error
+
+
+def check_unpacked(size: int, name: str) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{name} unpacks to more than {MAX_UNPACKED_BYTES >> 30} GB; "
+            "if that is right, unpack it first"
+        )
+
+
+def foresee_gzip(file: io.BufferedReader, size: int, name: str) -> None:
+    """Refuse an oversized gzip before any of it is parsed, which is far slower than unpacking.
+
+    The size that gzip declares wraps at 4 GB, and is missing from a file that is cut off. So this
+    unpacks for as long as the file is on course to pass the limit: for most, one step.
+    """
+    stream = gzip.GzipFile(fileobj=file)
+    with suppress(EOFError, zlib.error, gzip.BadGzipFile):  # reading will report it in its place
+        while stream.read(_STEP_BYTES) and stream.tell() * size > MAX_UNPACKED_BYTES * file.tell():
+            check_unpacked(stream.tell(), name)
+    file.seek(0)
 
 
 def _unreadable(archive: Path) -> InputError:

@@ -16,6 +16,8 @@ _SPELLINGS = {
 }
 _TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 _OTHER_UNITS = {"bpm", "hz", "v", "mv", "mg", "m/s^2", "%", "-", "au", "a.u.", "counts", "no_units"}
+_LONGEST_LABEL = 200
+"""The rest is dropped: it would flood a message, and patterns take its length squared."""
 _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]", re.DOTALL)
 
 
@@ -33,7 +35,7 @@ class Column:
 
 def column(index: int, label: str, unit: str = "") -> Column:
     """`unit` is the cell under the label, where the table has a row of units."""
-    label = " ".join(label.split()) or f"column {index + 1}"
+    label = " ".join(label.split())[:_LONGEST_LABEL] or f"column {index + 1}"
     name = unicodedata.normalize("NFKC", label)
     if (bracketed := _BRACKETED.fullmatch(name)) and bracketed[1]:
         name, unit = bracketed[1], bracketed[2]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rppg.errors import InputError
 from rppg.tables.columns import Column, column, is_unit
+from rppg.tables.damage import is_damaged, is_value
 from rppg.tables.dates import is_stamp
 from rppg.tables.numbers import decimal_marks, is_missing, is_number
 from rppg.tables.rows import SINGLE, SPACES, is_comment, split_line
@@ -16,6 +17,7 @@ SAMPLE_LINES = 300
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'"?sep=(\\t|[^\w"])"?[\s,;]*', re.IGNORECASE)
+_NEIGHBOURS = 20
 _DATA_RUN = 3
 """A title may hold a number or a date, but not this many rows in a row that look like the data."""
 
@@ -47,7 +49,9 @@ def find_layout(lines: list[str], name: str) -> Layout:
     declared = _DECLARED.fullmatch(lines[0]) if lines else None
     if declared:
         lines = ["", *lines[1:]]
-    separator = declared[1].replace("\\t", "\t") if declared else _find_separator(lines, name)
+    separator = declared[1].replace("\\t", "\t") if declared else None
+    if separator is None or not any(separator in line for line in lines):  # saved again since
+        separator = _find_separator(lines, name)
     rows = _rows(lines, separator, name)
     filled = [row for row in rows if row.values and not row.comment]
     if not filled:
@@ -59,11 +63,15 @@ def find_layout(lines: list[str], name: str) -> Layout:
     counts = Counter(index for row in tail for index in row.values)
     numeric = frozenset(index for index, count in counts.items() if count > len(tail) / 2)
     numeric = numeric or frozenset(counts)
-    header, units = _find_header(rows[: _data_start(rows, numeric)], numeric, separator)
+    start = _data_start(rows, numeric)
+    while start and _is_spoilt_data(rows[start - 1], rows[start : start + _NEIGHBOURS], numeric):
+        start -= 1
+    header, units = _find_header(rows[:start], numeric, separator)
     if header:
         first_line = (units or header).line + 1
     else:  # a first row with one bad cell is data, to be reported, and not a title
         first_line = next((r for r in filled if _is_mostly_data(r, numeric)), filled[0]).line
+        first_line = min(first_line, rows[start].line)
     data = [row for row in filled if row.line >= first_line]
     labels = header.cells if header else []
     # Columns may go unlabelled only where the header has separators for them.
@@ -88,10 +96,6 @@ def _cell(cells: list[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_stamp(cell)
-
-
 def _holds_stamps(cells: list[str]) -> bool:
     return sum(":" in cell for cell in cells) > sum(map(is_number, cells))
 
@@ -108,7 +112,7 @@ def _rows(lines: list[str], separator: str, name: str) -> list[_Row]:
                 f"{name}, line {number}: more than {MAX_COLUMNS} columns; "
                 "put each sample on a line of its own"
             )
-        values = frozenset(i for i, cell in enumerate(cells) if _is_value(cell))
+        values = frozenset(i for i, cell in enumerate(cells) if is_value(cell))
         words = frozenset(i for i, cell in enumerate(cells) if not is_missing(cell)) - values
         if cells:
             rows.append(_Row(number, cells, values, words, comment))
@@ -131,7 +135,7 @@ def _find_separator(lines: list[str], name: str) -> str:
     if best != "," or not all(re.fullmatch(r"[+-]?\d+(,\d+)?", line.strip()) for line in tail):
         return best
     # 0,812 is two whole numbers or one decimal, and only a header can tell.
-    labels = [line for line in lines if not any(map(_is_value, split_line(line, ",")))]
+    labels = [line for line in lines if not any(map(is_value, split_line(line, ",")))]
     if not labels:
         raise InputError(
             f"{name}: {tail[0].strip()!r} may be two columns or one with a decimal comma; "
@@ -142,6 +146,20 @@ def _find_separator(lines: list[str], name: str) -> str:
 
 def _is_mostly_data(row: _Row, numeric: frozenset[int]) -> bool:
     return len(row.values & numeric) > len(row.words & numeric)
+
+
+def _is_spoilt_data(row: _Row, below: list[_Row], numeric: frozenset[int]) -> bool:
+    """Whether its numbers are only missing or damaged. It must not pass for a header or a title."""
+    if row.comment or len(row.cells) > len(below[0].cells):
+        return False
+    if not (words := row.words & numeric):
+        return row.words <= below[0].words and len(row.cells) == len(below[0].cells)
+    has_values = bool(row.values & numeric)
+    return all(
+        (has_values and any(map(str.isdigit, row.cells[index])))
+        or is_damaged(row.cells[index], [_cell(other.cells, index) for other in below])
+        for index in words
+    )
 
 
 def _data_start(rows: list[_Row], numeric: frozenset[int]) -> int:
@@ -163,7 +181,7 @@ def _find_header(
     full = [
         row
         for row in worded
-        if numeric - {0} <= row.words
+        if (numeric - {0} or numeric) <= row.words
         and (len(row.cells) == width or not (row.comment or separator == SPACES))
     ]
     full = [row for row in full if not row.comment] or full

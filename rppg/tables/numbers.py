@@ -10,6 +10,9 @@ import numpy as np
 
 from rppg.arrays import Floats
 
+LARGEST = 1e30
+"""No measurement is larger. Instruments write 9.9e37 or 3.4e38 for none, and squares overflow."""
+
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "null", "none"}
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][+-]?\d+)?")
@@ -69,10 +72,14 @@ def parse_number(cell: str, decimal: str | None) -> float:
 
 
 def parse_numbers(cells: Sequence[str], decimal: str | None) -> Parsed:
-    """A whole column. Missing and infinite values become NaN."""
+    """A whole column. Missing values, and those beyond `LARGEST`, become NaN."""
     parsed = _all_plain(cells, decimal) or parse_each(cells, lambda c: parse_number(c, decimal))
-    parsed.values[np.isinf(parsed.values)] = np.nan
-    return parsed
+    return Parsed(measured(parsed.values), parsed.fault)
+
+
+def measured(values: Floats) -> Floats:
+    """With NaN in place of what is too large to have been measured."""
+    return np.where(np.abs(values) <= LARGEST, values, np.nan)
 
 
 def parse_each(cells: Sequence[str], parse: Callable[[str], float]) -> Parsed:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import repeat
 
 from rppg.errors import InputError
+from rppg.tables.damage import SPREADSHEET_ERROR
 from rppg.tables.dates import DATE
 from rppg.tables.text import MAX_LINE_CHARS, Lines
 
@@ -15,7 +16,6 @@ SPACES = " "
 SINGLE = "\x1f"
 """As a separator: none, the table has one column."""
 
-_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 # A date keeps its clock time, and a label its [unit].
 _WORD = re.compile(rf'"([^"]*)"|({DATE} \d+:\S+(?: [AP]M)?|\S+(?: [(\[]\S*[)\]])?)')
 
@@ -51,6 +51,8 @@ def regular_rows(lines: Lines, separator: str) -> Rows | None:
         widths = {count + 1 for count in set(map(str.count, lines.texts, repeat(separator)))}
     if len(widths) > 1 or "" in lines.texts or 0 in widths or (separator == SPACES and ":" in text):
         return None
+    if widths == {1} and any(map(str.isspace, lines.texts)):
+        return None
     cells = text.split(None if separator == SPACES else separator)
     return Rows(range(lines.first, lines.first + len(lines.texts)), cells, widths.pop())
 
@@ -62,7 +64,7 @@ def records(lines: Lines, separator: str) -> Iterator[tuple[int, list[str]]]:
             if not is_comment(line.lstrip()):
                 yield number, split_line(line, separator)
         return
-    texts = ("" if is_comment(line) else line for line in lines.texts)
+    texts = ("" if is_comment(line) or not line.strip(" ") else line for line in lines.texts)
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=True)
     number = lines.first
     for cells in reader:
@@ -71,7 +73,7 @@ def records(lines: Lines, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith("#") and not _SPREADSHEET_ERROR.match(line)
+    return line.startswith("#") and not SPREADSHEET_ERROR.match(line)
 
 
 def whole_records(chunks: Iterable[Lines], separator: str, name: str) -> Iterator[Lines]:

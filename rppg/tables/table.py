@@ -37,10 +37,11 @@ class Block:
 
 
 class Table:
-    """Opening finds the header; `blocks` then makes one pass over the rows."""
+    """Opening finds the header; `blocks` or `words` then makes one pass over the rows."""
 
-    def __init__(self, path: str | os.PathLike[str] | Member) -> None:
-        self._file = TextFile(path if isinstance(path, Member) else Path(path))
+    def __init__(self, path: str | os.PathLike[str] | Member, *, held: bool = False) -> None:
+        """`held` says that the caller keeps every row in memory, which limits their number."""
+        self._file = TextFile(path if isinstance(path, Member) else Path(path), held=held)
         self.name = self._file.name
         self._chunks = self._file.chunks()
         self._head: list[str] = []
@@ -113,6 +114,11 @@ class Table:
                     f"{self.name}, line {rows.lines[count]}: {cell!r} in {column.label} "
                     + worst.fault
                 )
+
+    def words(self, column: Column) -> Iterator[tuple[int, str]]:
+        """Each row's line, and its cell in this column as written. The rows are `blocks`'s."""
+        for rows in self._rows([column]):
+            yield from zip(rows.lines, map(str.strip, rows.column(column.index)), strict=True)
 
     def _read_head(self) -> None:
         try:

@@ -11,12 +11,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rppg.errors import InputError
-from rppg.tables.archive import Member
+from rppg.tables.archive import Member, check_unpacked, foresee_gzip
 
 MAX_LINE_CHARS = 100_000
 """A thousand columns of full-precision numbers take a quarter of this."""
 
+MAX_HELD_LINES = 3_000_000
+"""For a file that is kept in memory: a month of readings, or two weeks of an infant's beats."""
+
 _CHUNK_BYTES = 1 << 18
+_END_PADDING = "\x1a\0"  # DOS's end mark, or what a power cut leaves
+_DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, UnicodeError)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,8 +49,9 @@ class Lines:
 class TextFile:
     """A plain or gzipped text file, read in chunks of whole lines."""
 
-    def __init__(self, path: Path | Member) -> None:
+    def __init__(self, path: Path | Member, *, held: bool = False) -> None:
         self.name = str(path)
+        self._held = held
         self.progress = 0.0
         if isinstance(path, Member):
             self._file, self._size = path.open()
@@ -74,17 +80,35 @@ class TextFile:
                         "characters; put each sample on a line of its own"
                     )
                 number += len(lines)
-        except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, UnicodeError) as error:
+                if self._held and number - 1 > MAX_HELD_LINES:
+                    raise InputError(f"{self.name} has over {MAX_HELD_LINES:,} lines; split it")
+        except _DAMAGE as error:
             raise InputError(
                 f"{self.name} is cut off or damaged at line {number}; copy it again to get the rest"
             ) from error
         except OSError as error:
             raise self._unreadable(error) from error
-        if rest := rest.rstrip("\x1a\0"):  # DOS's end mark, or the padding a power cut leaves
+        if rest := rest.rstrip(_END_PADDING):
             yield Lines(number, [rest])
+
+    def whole(self, most_chars: int) -> str | None:
+        """For layouts whose lines are longer than a table's. None if there is more than this."""
+        parts, length = [], 0
+        try:
+            for text in self._texts():
+                parts.append(text)
+                if (length := length + len(text)) > most_chars:
+                    return None
+        except _DAMAGE as error:
+            raise InputError(f"{self.name} is cut off or damaged; copy it again") from error
+        except OSError as error:
+            raise self._unreadable(error) from error
+        return "".join(parts).rstrip(_END_PADDING)
 
     def _texts(self) -> Iterator[str]:
         zipped = self._file.peek(2).startswith(b"\x1f\x8b")
+        if zipped and self._file.seekable():
+            foresee_gzip(self._file, self._size, self.name)
         stream = gzip.GzipFile(fileobj=self._file) if zipped else self._file
         # read1, because read drops what it has unpacked when it meets a cut-off end.
         data = stream.read1(_CHUNK_BYTES)
@@ -94,6 +118,8 @@ class TextFile:
             codecs.getincrementaldecoder(encoding)(errors), translate=True
         )
         while True:
+            if zipped:
+                check_unpacked(stream.tell(), self.name)
             text = decoder.decode(data, final=not data)
             self.progress = min(self._file.tell() / self._size, 1.0) if self._size else 0.0
             yield text if text.isascii() else text.translate(_REPAIRS)

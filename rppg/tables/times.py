@@ -73,6 +73,5 @@ class TimeParser:
             parsed = parse_numbers(cells, self._decimal)
         if self._origin is None and (known := parsed.values[~np.isnan(parsed.values)]).size:
             self._origin = float(known[0])
-        with np.errstate(over="ignore"):
-            times_s = (parsed.values - (self._origin or 0.0)) * (self._scale_s or 1.0)
-        return Parsed(np.where(np.isinf(times_s), np.nan, times_s), parsed.fault)
+        times_s = (parsed.values - (self._origin or 0.0)) * (self._scale_s or 1.0)
+        return Parsed(times_s, parsed.fault)

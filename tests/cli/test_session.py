@@ -58,6 +58,7 @@ def test_flags_override_the_file(run, encoding):
         ("[pulse_low]", "", "outside [alerts]"),
         ("limit_bpm = 3", "", "outside any table"),
         ("[alerts", "", "not valid TOML"),
+        ("[alerts]\nacknowledge_s\u00a0= 5", "", "retype the no-break space"),
         ("", "--config missing.toml", "cannot read"),
         ("", "--no-alert absnet", "did you mean absent"),
         ("", "--alert-delay 3", "KIND=S"),
@@ -65,7 +66,7 @@ def test_flags_override_the_file(run, encoding):
     ],
 )
 def test_a_bad_setting_gets_one_line(run, text, flags, cause):
-    Path("c.toml").write_text(text)
+    Path("c.toml").write_text(text, encoding="utf-8")
     code, out, err = run(f"--config c.toml --out r.csv {flags}")
     assert (code, out, err.count("\n"), Path("r.csv").exists()) == (2, "", 1, False)
     assert cause in err

@@ -53,6 +53,8 @@ FORMS = {
     "units row": "Time,PPG\nms,mV\n0,1200.5\n20,-3.25\n40,7\n",
     "trailing separators": PLAIN.replace("\n", ",,\n"),
     "no header": PLAIN.partition("\n")[2],
+    "line of spaces": PLAIN.replace("0.04", "  \n0.04"),
+    "declared, then saved with another": "sep=;\n" + PLAIN,
     "comments": "# made by a logger\n# " + PLAIN.replace("0.04", "# pause\n\n0.04"),
     "joined files": PLAIN.replace("0.04", "time_s,ppg\n0.04"),
     "pandas index": ",time_s,ppg\n0,0.0,1200.5\n1,0.02,-3.25\n2,0.04,7\n",
@@ -93,7 +95,7 @@ def test_inferred_unit_is_announced(read, caplog):
 
 
 def test_missing_cells_are_nan(read):
-    rows = read("time_s,ppg\n0,\n1,N/A\n2,inf\n,4\n5\n6,1e999\n")
+    rows = read("time_s,ppg\n0,\n1,N/A\n2,inf\n,4\n5\n6,9.9e37\n")
     np.testing.assert_equal(rows, [[0, NAN], [1, NAN], [2, NAN], [NAN, 4], [5, NAN], [6, NAN]])
 
 
@@ -121,6 +123,52 @@ REFUSALS = {
 def test_refusals_name_the_cause(read, message):
     with pytest.raises(InputError, match=message):
         read(REFUSALS[message])
+
+
+@pytest.mark.parametrize(
+    ("first", "row"),
+    [
+        ("#DIV/0!", "{}"),
+        ("8l2", "{}"),
+        ("about 812", "{}"),
+        ("rr\n812ms", "{}"),
+        ("x812,good", "{},good"),
+        ("about 7,5", "{},5"),
+        ("#REF!;#REF!", "{};5"),
+    ],
+)
+def test_a_damaged_first_row_is_no_header_or_title(tmp_path, first, row):
+    (tmp_path / "t").write_text("\n".join([first, *map(row.format, (800.5, 830.5, 790.5, 805.5))]))
+    line = first.count("\n") + 1
+    with Table(tmp_path / "t") as table, pytest.raises(InputError, match=f"line {line}: .* not a"):
+        list(table.blocks(table.columns[:1]))
+
+
+@pytest.mark.parametrize(
+    ("first", "row", "label", "rows"),
+    [
+        ("N/A", "{}", "column 1", 4),
+        (",good", "{},good", "column 1", 4),
+        ("nan,nan", "{},5", "column 1", 4),
+        ("Rate,50", "{},5", "column 1", 3),
+        *((label, "{}", label, 3) for label in ("A0", "channel 12", "LED 660", "660nm")),
+    ],
+)
+def test_a_first_row_that_is_missing_or_a_label(tmp_path, first, row, label, rows):
+    (tmp_path / "t").write_text("\n".join([first, *map(row.format, (800.5, 830.5, 790.5))]))
+    with Table(tmp_path / "t") as table:
+        assert table.columns[0].label == label
+        assert sum(len(block.values) for block in table.blocks(table.columns[:1])) == rows
+
+
+def test_words_come_with_their_lines(tmp_path):
+    (tmp_path / "t").write_text('time_s,note\n0, mild \n\n1,"a, b"\n2,\n')
+    with Table(tmp_path / "t") as table:
+        assert list(table.words(table.find("note"))) == [(2, "mild"), (4, "a, b"), (5, "")]
+
+
+def test_a_line_of_spaces_is_no_sample(read):
+    assert read("t_s\n1\n  \n2\n")[:, 1].tolist() == [1, 2]
 
 
 def long_table(rows):

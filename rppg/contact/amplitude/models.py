@@ -42,7 +42,7 @@ def load_entry(path: Path, person: str | None, position: str | None) -> Entry:
         raise InputError(f"{path} holds no correction; add one with 'rppg amplitude fit'")
     if found and person and position:
         raise InputError(f"{path} holds {person!r} at {position!r} twice; fit it again")
-    held = ", ".join(f"{entry.person!r} at {entry.position!r}" for entry in found or entries)
+    held = ", ".join(f"{e.person!r:.80} at {e.position!r:.80}" for e in found or entries)
     cause = "several corrections" if found else "no such correction"
     raise InputError(f"{path} holds {cause}; choose with --person and --position from {held}")
 
@@ -109,7 +109,10 @@ def _existing(path: Path) -> dict[str, Any]:
 def _read(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
-            document = json.loads(file.read(_MAX_BYTES))
+            data = file.read(_MAX_BYTES + 1)
+        if len(data) > _MAX_BYTES:
+            raise InputError(f"{path} is over {_MAX_BYTES >> 20} MB; {_REMEDY}")
+        document = json.loads(data)
     except OSError as error:
         raise InputError(
             f"{path} cannot be read ({error.strerror}); check the path and its permissions"

@@ -12,6 +12,7 @@ from rppg.contact.sources.columns import AXES, choose, labelled
 from rppg.contact.sources.merge import merged
 from rppg.contact.sources.source import SAMPLE_RATES_HZ, ContactSource, Samples, from_extra
 from rppg.errors import InputError
+from rppg.tables.numbers import measured
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,7 @@ class _Signals:
             end = min(start + _BLOCK, self._length)
             rows = self._read(start, end)
             self.progress = end / self._length
-            channels = dict(zip(self.names, np.where(np.isinf(rows), np.nan, rows).T, strict=True))
+            channels = dict(zip(self.names, measured(rows).T, strict=True))
             yield Samples(np.arange(start, start + len(rows)) / self.rate_hz, channels)
 
 

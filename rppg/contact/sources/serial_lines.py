@@ -14,6 +14,7 @@ from rppg.contact.sources.table import rises
 from rppg.errors import InputError
 from rppg.tables import infer_time_unit
 from rppg.tables.columns import SECONDS_PER_UNIT
+from rppg.tables.numbers import LARGEST
 
 LEARN_LINES = 40
 """Boot messages hold numbers too, but do not repeat themselves like this."""
@@ -48,7 +49,8 @@ def parse_line(text: str) -> Line | None:
 
 
 def _value(cell: str) -> float:
-    return np.nan if cell.lower() in ("inf", "ovf") else float(cell)
+    value = np.nan if cell.lower() == "ovf" else float(cell)
+    return value if abs(value) <= LARGEST else np.nan
 
 
 class LineFormat:

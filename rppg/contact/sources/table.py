@@ -20,7 +20,7 @@ BACK_S = 0.5
 """Rows that are out of order by less are dropped. More is a restarted clock or an unsorted file."""
 LONGEST_GAP_S = 24 * 3600
 _RATE_TITLE = re.compile(
-    r"\b(?:fs|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?))\b[\s\"',;:=]*(?:[(\[]hz[)\]])?"
+    r"\b(?:fs|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?))\b[\s\"',;:=]*+(?:[(\[]hz[)\]])?"
     r"[\s\"',;:=]*(\d+(?:[.,]\d{1,2}|\.\d+)?)(?![.,]?\d)(?!\s*(?:k|ms))",
     re.IGNORECASE,
 )

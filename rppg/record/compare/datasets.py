@@ -1,8 +1,7 @@
 """The ground-truth files of two public camera data sets, UBFC-rPPG and PURE."""
 
-import gzip
 import json
-import zlib
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from rppg.errors import InputError
 from rppg.record.compare.reference import Reference, from_rates
 from rppg.record.compare.sheet import Sheet, Times
 from rppg.tables.numbers import parse_numbers
+from rppg.tables.text import TextFile
 
 _MAX_BYTES = 1 << 27
 """A minute of PURE takes about 2 MB."""
@@ -32,7 +32,7 @@ def read_ubfc_columns(path: Path) -> Reference:
 
 def read_ubfc_rows(path: Path) -> Reference | None:
     """`ground_truth.txt`: a line each of wave, rate and time in s. None for any other layout."""
-    rows = [line.split() for line in _text(path).split("\n", 10) if line.strip(" \t\r\x1a")]
+    rows = [line.split() for line in _text(path).split("\n", 10) if line.strip()]
     if not 0 < len(rows) <= _UBFC_ROWS or len(rows[0]) < _FEWEST_FRAMES:
         return None
     parsed = [parse_numbers(row, ".") for row in rows]
@@ -66,18 +66,8 @@ def read_pure(path: Path) -> Reference:
 
 
 def _text(path: Path) -> str:
-    """Whole, since these files' lines are longer than a table's may be."""
-    try:
-        with path.open("rb") as file:
-            zipped = file.peek(2).startswith(b"\x1f\x8b")
-            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(_MAX_BYTES + 1)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path} is cut off or damaged; copy it again") from error
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be read ({error.strerror}); check the path and its permissions"
-        ) from error
-    if len(data) > _MAX_BYTES:
+    with closing(TextFile(path)) as file:
+        text = file.whole(_MAX_BYTES)
+    if text is None:
         raise InputError(f"{path} is over {_MAX_BYTES >> 20} MB; save it as a .csv of time_s,bpm")
-    text = data.decode(json.detect_encoding(data), "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text

@@ -17,7 +17,7 @@ from rppg.record.compare.beats import Beats, beats_of
 from rppg.record.compare.sheet import Clock, Sheet, check_order
 from rppg.record.store import open_store
 from rppg.record.tables import FORMAT_VERSION
-from rppg.tables.numbers import is_missing
+from rppg.tables.numbers import LARGEST, is_missing
 from rppg.tables.text import TextFile
 
 UNKNOWN_MOTION = "unknown"
@@ -42,9 +42,11 @@ class Readings:
 def read_readings(path: Path) -> Readings:
     name = str(path)
     if is_json_lines(path):
-        rows = list(json_rows(path, ("time_s", "bpm")))
-        times_s, bpm = (np.array([row[key] for row in rows], float) for key in ("time_s", "bpm"))
-        return _checked(name, times_s, bpm, [row.get("motion") for row in rows])
+        rows = [
+            (r["time_s"], r["bpm"], r.get("motion")) for r in json_rows(path, ("time_s", "bpm"))
+        ]
+        times_s, bpm = np.array([row[:2] for row in rows], float).reshape(-1, 2).T
+        return _checked(name, times_s, bpm, [row[2] for row in rows])
     sheet = Sheet(path)
     time, rate, motion = (sheet.head.find(label) for label in ("time", "bpm", "motion"))
     if not time or not rate:
@@ -98,7 +100,7 @@ def is_json_lines(path: Path) -> bool:
 
 def json_rows(path: Path, numbers: Sequence[str]) -> Iterator[dict[str, Any]]:
     """Rows as rppg writes them. Each of `numbers` is a float, NaN for null."""
-    file = TextFile(path)
+    file = TextFile(path, held=True)
     try:
         for chunk in file.chunks():
             for line, text in enumerate(chunk.texts, chunk.first):
@@ -122,7 +124,7 @@ def _json_row(text: str, numbers: Sequence[str], where: str) -> dict[str, Any]:
     for key in numbers:
         if not isinstance(row[key], float | None):
             raise InputError(f"{where}: {key} is not a number; write one without quotes, or null")
-        if row[key] is None or math.isinf(row[key]):
+        if row[key] is None or abs(row[key]) > LARGEST:
             row[key] = math.nan
     return row
 

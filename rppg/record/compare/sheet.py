@@ -41,17 +41,6 @@ class Times:
     clock: Clock = Clock.ELAPSED
 
 
-class _WordedTable(Table):
-    def words(self, column: Column) -> tuple[list[int], list[str]]:
-        """Each row's line, and its cell in this column."""
-        lines: list[int] = []
-        cells: list[str] = []
-        for rows in self._rows([column]):
-            lines += rows.lines
-            cells += map(str.strip, rows.column(column.index))
-        return lines, cells
-
-
 class Sheet:
     """Each column is read in a pass of its own. All come back with one entry for each row."""
 
@@ -62,34 +51,34 @@ class Sheet:
             """Closed: good for its name, columns and first values."""
 
     def numbers(self, column: Column) -> Floats:
-        with Table(self._path) as table:
+        with Table(self._path, held=True) as table:
             return _joined([block.values[:, 0] for block in table.blocks([column])])
 
     def words(self, column: Column) -> list[str]:
-        with _WordedTable(self._path) as table:
-            return table.words(column)[1]
+        with Table(self._path, held=True) as table:
+            return [cell for _, cell in table.words(column)]
 
     def times(self, column: Column, rates_hz: tuple[float, float]) -> Times:
         """`rates_hz` settles the unit of a column that names none."""
         if self.head.holds_stamps(column):
             return self._stamps(column)
-        with Table(self._path) as table:
+        with Table(self._path, held=True) as table:
             blocks = table.blocks([], TimeAxis(column, rates_hz))
             times_s = _joined([block.times_s for block in blocks if block.times_s is not None])
             origin_s = table.origin_s or 0.0
         return Times(times_s + origin_s, Clock.UNIX if origin_s > _UNIX_FROM_S else Clock.ELAPSED)
 
     def _stamps(self, column: Column) -> Times:
-        with _WordedTable(self._path) as table:
-            lines, cells = table.words(column)
+        with Table(self._path, held=True) as table:
+            rows = list(table.words(column))
         # Some oximeters write the date after the time. The time alone can be followed.
-        cells = [found[1] if (found := _DATE_LAST.fullmatch(cell)) else cell for cell in cells]
+        cells = [found[1] if (found := _DATE_LAST.fullmatch(cell)) else cell for _, cell in rows]
         parser = StampParser()
         parsed = parse_each(cells, parser.parse)
         if parsed.fault:
             row = len(parsed.values)
             raise InputError(
-                f"{self.head.name}, line {lines[row]}: {cells[row][:40]!r} in {column.label} "
+                f"{self.head.name}, line {rows[row][0]}: {cells[row][:40]!r} in {column.label} "
                 + parsed.fault
             )
         first = int(np.isfinite(parsed.values).argmax())

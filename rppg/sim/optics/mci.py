@@ -22,7 +22,7 @@ _MAX_LAYERS = 1000
 _MAX_PHOTONS = 10**15
 _MAX_STEP_CM = 1e12
 _MIN_STEP_CM = 1e-12
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SHOWN_CHARS = 30
 
 
@@ -115,6 +115,7 @@ def _run(reader: _Reader, run: str) -> Run:
         if all(map(_NUMBER.fullmatch, words)):
             raise InputError("found only numbers: write a name and a letter, such as 'out.mco A'")
         name = " ".join(words[:-1] if words[1:] and words[-1].upper() in ("A", "B") else words[:1])
+        name = "".join(letter if letter.isprintable() else "?" for letter in name)
     photons = reader.count(f"the number of photons of {run}", _MAX_PHOTONS)
     with reader.line(f"dz and dr of {run}") as words:
         steps_cm = _numbers(words, 2)

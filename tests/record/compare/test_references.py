@@ -117,7 +117,7 @@ def test_pure_counts_from_the_first_frame(tmp_path):
         ("r.csv", lines("time_s,ecg_hr,ppg_hr", lambda k: f"{k},70,71"), "may be the rate"),
         ("r.csv", lines("time_s,bpm", lambda k: f"{k},0"), "holds no rate"),
         ("r.csv", lines("time_s,bpm", lambda k: f"{k % 10},70"), "goes back by 9 s"),
-        ("r.csv", "time_s,bpm\n0,70\n1e300,70\n", "more than a month"),
+        ("r.csv", "time_s,bpm\n0,70\n1e20,70\n", "more than a month"),
         ("r.csv", "time,bpm\n10:00:00,70\n10:00:01,70\n10:00:99,70\n", "line 4"),
         ("gtdump.xmp", lines("", lambda k: f"{k},70,98"), "3 columns"),
         ("ground_truth.txt", ubfc(60)[:-200], "equally many"),
