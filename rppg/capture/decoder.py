@@ -3,10 +3,8 @@
 import cv2
 
 from rppg.capture.backend import Capture
+from rppg.capture.opencv import MAX_PIXELS
 from rppg.errors import InputError
-
-MAX_PIXELS = 8192 * 8192
-"""Twice 8K video. One such frame already takes 200 MB."""
 
 _INTRA, _PREDICTED = ord("I"), (ord("P"), ord("B"))
 
@@ -32,7 +30,10 @@ def picture_size(capture: Capture) -> tuple[int, int]:
 
 def check_size(name: str, width: int, height: int) -> None:
     if width * height > MAX_PIXELS:
-        raise InputError(
-            f"{name} is {width}x{height}, over the limit of {MAX_PIXELS // 10**6} megapixels; "
-            "scale it down"
-        )
+        raise too_large(f"{name} is {width}x{height},")
+
+
+def too_large(what_is: str) -> InputError:
+    return InputError(
+        f"{what_is} over the limit of {MAX_PIXELS // 10**6} megapixels; scale it down"
+    )

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import cast
 
@@ -10,8 +10,9 @@ import cv2
 import numpy as np
 
 from rppg.arrays import Image
-from rppg.capture.decoder import check_size
+from rppg.capture.decoder import check_size, too_large
 from rppg.capture.frames import Frame
+from rppg.capture.repeats import without_repeats
 from rppg.capture.source import Item, Source
 from rppg.capture.timestamps import read_timestamps
 from rppg.errors import InputError
@@ -47,6 +48,9 @@ class FrameFolder(Source):
         return self._done / len(self._pictures)
 
     def _read(self) -> Generator[Item, None, None]:
+        return without_repeats(self._frames(), self.name)
+
+    def _frames(self) -> Iterator[Frame]:
         shape, last_s = None, -1.0
         for name, time_s in zip(self._pictures, map(float, self._times_s), strict=True):
             self._done += 1
@@ -76,7 +80,9 @@ def _load(path: Path) -> Image:
         image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_COLOR)
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}); check the file") from error
-    except cv2.error:
+    except cv2.error as error:
+        if "CV_IO_MAX_IMAGE" in str(error):
+            raise too_large(f"{path} is") from None
         image = None
     if image is None:
         raise InputError(f"{path} is damaged or not a picture; replace it")

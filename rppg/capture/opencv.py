@@ -10,6 +10,9 @@ from rppg.errors import SetupError
 TIMEOUT_S = 4
 """For a picture from a live source. Only a device that has stopped takes longer."""
 
+MAX_PIXELS = 8192 * 8192
+"""Twice 8K video. One such frame already takes 200 MB."""
+
 _FFMPEG_QUIET = "-8"
 
 
@@ -18,6 +21,8 @@ def require_opencv() -> ModuleType:
     # FFmpeg and OpenCV print whole URLs, passwords included, straight to standard error.
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _FFMPEG_QUIET)
     os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", str(TIMEOUT_S))
+    # So that a picture is refused by its header, before gigabytes are set aside for it.
+    os.environ.setdefault("OPENCV_IO_MAX_IMAGE_PIXELS", str(MAX_PIXELS))
     try:
         cv2 = importlib.import_module("cv2")
     except ImportError as error:

@@ -1,13 +1,12 @@
 """Choosing the reader for a path."""
 
 import codecs
-import math
 import os
 import stat
 from pathlib import Path
 
 from rppg.capture.opencv import require_opencv
-from rppg.capture.source import Source
+from rppg.capture.source import POSSIBLE_RATES_HZ, Source
 from rppg.capture.urls import redact, scheme
 from rppg.errors import InputError
 
@@ -38,8 +37,9 @@ def open_recording(path: str | os.PathLike[str], *, fps: float | None = None) ->
 
 
 def check_fps(fps: float | None) -> None:
-    if fps is not None and not (math.isfinite(fps) and fps > 0):
-        raise InputError(f"{fps:g} is not a frame rate; give --fps a number above 0, such as 30")
+    low, high = POSSIBLE_RATES_HZ
+    if fps is not None and not low <= fps <= high:
+        raise InputError(f"{fps:g} is not a frame rate; give --fps {low:g} to {high:g}, such as 30")
 
 
 def _open(path: Path, fps: float | None) -> Source:

@@ -12,6 +12,8 @@ Item = Frame | TracePoint | Gap
 
 MAX_GAP_S = 86_400.0
 """A longer gap in a recording is a wrong time, and would be filled with a reading each second."""
+POSSIBLE_RATES_HZ = (0.2, 5000.0)
+"""Frames a second. A rate outside these is a mistake of unit."""
 
 
 class Source(ABC):

@@ -1,16 +1,19 @@
 """The `timestamps.txt` of a folder of frames."""
 
 import re
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
 from rppg.arrays import Floats
 from rppg.capture.source import MAX_GAP_S
-from rppg.capture.trace import FRAME_RATES_HZ, TIME_NAMES
+from rppg.capture.trace import FRAME_RATES_HZ, TIME_NAMES, check_frame_rate
 from rppg.errors import InputError
 from rppg.tables import Table, TimeAxis, infer_time_unit
 from rppg.tables.columns import SECONDS_PER_UNIT
+from rppg.tables.numbers import measured
+from rppg.tables.text import TextFile
 
 _MAX_CHARS_PER_TIME = 64
 
@@ -20,6 +23,8 @@ def read_timestamps(path: Path, count: int) -> Floats:
     times_s = _from_one_line(path, count)
     if times_s is None:
         times_s = _from_table(path)
+    if len(times_s) > count:  # empty rows
+        times_s = times_s[~np.isnan(times_s)]
     if len(times_s) != count:
         raise InputError(
             f"{path} has {len(times_s)} times for {count} pictures; give one time for each picture"
@@ -30,18 +35,19 @@ def read_timestamps(path: Path, count: int) -> Floats:
             f"{path}: time number {bad[0] + 1} is missing or does not follow the one before; "
             "list the times in the order of the pictures"
         )
+    check_frame_rate(times_s, str(path))
     return times_s
 
 
 def _from_one_line(path: Path, count: int) -> Floats | None:
     """Some recorders write all the times on one line, which may be too long for a table."""
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        text = file.read(_MAX_CHARS_PER_TIME * (count + 1000)).strip()
+    with closing(TextFile(path)) as file:
+        text = (file.whole(_MAX_CHARS_PER_TIME * (count + 1000)) or "").strip()
     if "\n" in text:
         return None
     cells = text.replace(",", ".").split(";") if ";" in text else re.split(r"[\s,\[\]]+", text)
     try:
-        times = np.array([float(cell) for cell in cells if cell])
+        times = measured(np.array([float(cell) for cell in cells if cell]))
     except ValueError:
         return None
     if len(times) < 2 or not np.isfinite(times).all():
@@ -51,7 +57,7 @@ def _from_one_line(path: Path, count: int) -> Floats | None:
 
 
 def _from_table(path: Path) -> Floats:
-    with Table(path) as table:
+    with Table(path, held=True) as table:
         column = table.columns[0] if len(table.columns) == 1 else table.find(*TIME_NAMES)
         if column is None:
             raise InputError(f"{path} has several columns; head the one with the times time_s")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from rppg.arrays import Floats
 from rppg.capture.frames import TracePoint
-from rppg.capture.source import MAX_GAP_S, Item, Source
+from rppg.capture.source import MAX_GAP_S, POSSIBLE_RATES_HZ, Item, Source
 from rppg.errors import InputError
 from rppg.tables import Column, Table, TimeAxis
 
@@ -18,9 +19,25 @@ FRAME_RATES_HZ = (2.0, 500.0)
 """Wider than any camera used for this, yet narrow enough that only one unit of time fits."""
 TIME_NAMES = ("time", "t", "timestamp", "time_stamp", "datetime", "date_time", "elapsed")
 
+_FEWEST_STEPS = 10
 _GAP_S = 0.5
 """Longer than any step between frames that can still carry a pulse."""
 _CHANNELS = ((("red", "r"), ("green", "g"), ("blue", "b")), (("nir", "ir", "infrared"),))
+
+
+def check_frame_rate(times_s: Floats, name: str) -> None:
+    """Microseconds taken for seconds would turn a minute of rows into two years of readings."""
+    steps_s = np.diff(times_s)
+    steps_s = steps_s[steps_s > 0]
+    if len(steps_s) < _FEWEST_STEPS:
+        return
+    # The mean, where frames were stamped in bursts; the median, where there are gaps.
+    low, high = POSSIBLE_RATES_HZ
+    if (step_s := np.median(steps_s)) > 1 / low or steps_s.mean() < 1 / high:
+        raise InputError(
+            f"{name} has a frame every {step_s:.3g} s, which no camera gives; "
+            "check the unit of its times"
+        )
 
 
 class Trace(Source):
@@ -93,6 +110,8 @@ class Trace(Source):
             times_s = block.times_s
             if times_s is None:
                 times_s = np.arange(count, count + size) / np.float64(self._fps)
+            if not count:
+                check_frame_rate(times_s, self.name)
             count += size
             shares = np.linspace(self._progress, self._table.progress, size + 1)[1:]
             for row, share in enumerate(shares.tolist()):

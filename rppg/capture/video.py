@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import cast
 
@@ -12,6 +12,7 @@ from rppg.arrays import Image
 from rppg.capture.containers import is_cut_off
 from rppg.capture.decoder import Keyframes, check_size, picture_size
 from rppg.capture.frames import Frame
+from rppg.capture.repeats import without_repeats
 from rppg.capture.source import MAX_GAP_S, Item, Source
 from rppg.errors import InputError
 
@@ -62,6 +63,9 @@ class VideoFile(Source):
         return min(self._time_s / self._duration_s, 1.0) if self._duration_s else None
 
     def _read(self) -> Generator[Item, None, None]:
+        return without_repeats(self._frames(), self.name)
+
+    def _frames(self) -> Iterator[Frame]:
         keyframes = Keyframes()
         origin_s = 0.0
         count = stalled = 0

@@ -75,12 +75,14 @@ def test_folder_in_natural_order(folder):
         "5.10\r\n5.15\r\n5.18\r\n",
         "5,10;5,15;5,18",
         "5100\n5150\n5180",
+        "\ufeff5.10,5.15,5.18".encode("utf-16-le"),
+        "frame,time_s\n1,0\n,\n2,0.05\n3,0.08\n,\n",
         "frame,time_us\n1,0\n2,50000\n3,80000",
         "23:59:59.95\n00:00:00.00\n00:00:00.03",
     ],
 )
 def test_timestamps_win_over_fps(folder, text):
-    (folder / "timestamps.txt").write_text(text)
+    (folder / "timestamps.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
     assert [f.time_s for f in read(folder, fps=10)] == pytest.approx([0, 0.05, 0.08], abs=1e-6)
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from rppg.capture import open_recording
 from rppg.errors import InputError
-from tests.support.videos import H264, MJPEG, cut_off, ffmpeg, make_video
+from tests.support.videos import H264, MJPEG, cut_off, ffmpeg, make_video, mark_turned
 
 
 def read(path, **options):
@@ -49,13 +49,7 @@ def test_frame_rate_that_halves(tmp_path, caplog, suffix):
 
 
 def test_rotation_metadata_is_applied(tmp_path):
-    plain, turned, expected = (tmp_path / name for name in ("a.mp4", "b.mp4", "c.mkv"))
-    make_video(plain, *H264)
-    # Set the track's matrix directly: ffmpeg's option for it differs between versions.
-    data = bytearray(plain.read_bytes())
-    matrix = data.index(b"tkhd") + 44
-    data[matrix : matrix + 20] = np.array([0, 1 << 16, 0, -1 << 16, 0], ">i4").tobytes()
-    turned.write_bytes(data)
+    turned, expected = mark_turned(make_video(tmp_path / "a.mp4", *H264)), tmp_path / "b.mkv"
     ffmpeg("-i", turned, "-c:v", "ffv1", expected)
     image = read(turned)[0].image
     assert image.shape == (96, 64, 3)

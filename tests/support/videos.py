@@ -1,5 +1,6 @@
 """Small videos, made with ffmpeg."""
 
+import struct
 import subprocess
 
 from tests.support import needs
@@ -22,4 +23,12 @@ def make_video(path, *options, seconds=2, picture="testsrc=size=96x64:rate=30"):
 def cut_off(path, share=0.7):
     data = path.read_bytes()
     path.write_bytes(data[: int(len(data) * share) | 1])
+    return path
+
+
+def mark_turned(path):
+    """Tell players to turn an MP4 clockwise. ffmpeg's option for it differs between versions."""
+    data = bytearray(path.read_bytes())
+    struct.pack_into(">5i", data, data.index(b"tkhd") + 44, 0, 1 << 16, 0, -1 << 16, 0)
+    path.write_bytes(data)
     return path
