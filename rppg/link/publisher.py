@@ -3,15 +3,18 @@
 import math
 import random
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
 from rppg.link import wire
 from rppg.link.heart_rate import HeartRateMeasurement
+from rppg.link.throttle import Throttle
 from rppg.link.wave import WavePacker
 from rppg.readings import Alert, AlertKind, Reading, Status, Update
 
+MAX_RECEIVED_PER_S = 50  # a phone repeats an acknowledgement about once a second
 # A phone answers a set that it saw moments ago; this many changes back is ample.
 _REMEMBERED_REVISIONS = 64
 _MAX_INTERVALS = 9  # all that one heart rate measurement holds
@@ -27,6 +30,7 @@ class Publisher:
         self._sequence = count()
         self._wave = WavePacker()
         self._alerts = _AlertLedger()
+        self._throttle = Throttle(MAX_RECEIVED_PER_S)
         self._now_s = 0.0
 
     def messages(self, update: Update) -> list[wire.Message]:
@@ -37,7 +41,9 @@ class Publisher:
         ]
 
     def receive(self, data: bytes) -> None:
-        """Act on a phone's message, from any thread. Raises `WireError` if it is not one."""
+        """Act on a phone's message, from any thread. Raises `WireError` if it is refused."""
+        if not self._throttle.admits(time.monotonic()):
+            raise wire.WireError(f"over {MAX_RECEIVED_PER_S} messages a second: send fewer")
         message = wire.Message.from_bytes(data)
         if isinstance(message, wire.Acknowledge):
             for kind in self._alerts.answered_by(message):

@@ -67,9 +67,11 @@ class SerialOutlet:
         while not self._closing.is_set():
             for data in self._outbox.drain():
                 self._write(port, data)
-            for payload in decoder.feed(port.read(_READ_BYTES)):
+            for payload in decoder.feed(heard := port.read(_READ_BYTES)):
                 with suppress(WireError):
                     self._publisher.receive(payload)
+            if len(heard) == _READ_BYTES:  # a USB or Bluetooth port can go on like this for ever
+                self._closing.wait(_POLL_S)
         if port.out_waiting:
             port.reset_output_buffer()  # or closing would wait for a far end that has stopped
 

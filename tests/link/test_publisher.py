@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,7 +9,7 @@ from rppg.link.heart_rate import HeartRateMeasurement
 from rppg.link.outbox import Outbox
 from rppg.link.publisher import HeartRatePublisher, Publisher
 from rppg.link.wave import WavePacker
-from rppg.link.wire import ALERT_CODES, Acknowledge, Alerts, Vitals
+from rppg.link.wire import ALERT_CODES, Acknowledge, Alerts, Vitals, WireError
 from rppg.readings import Alert, AlertKind, Beat, Reading, Status, Update, WavePoint
 
 LOW = Alert(kind=AlertKind.PULSE_LOW, since_s=10)
@@ -146,3 +147,13 @@ def test_the_outbox_drops_what_is_old_and_what_overflows():
     for number in range(1000):
         outbox.put(number)
     assert list(outbox.drain()) == list(range(968, 1000))
+
+
+def test_a_phone_that_floods_is_refused_until_it_slows(rig, monkeypatch):
+    shown, now_s = rig.show(LOW), 0.0
+    monkeypatch.setattr("rppg.link.publisher.time", SimpleNamespace(monotonic=lambda: now_s))
+    assert all(rig.answer(shown) for _ in range(100))
+    with pytest.raises(WireError, match="over 50 messages a second"):
+        rig.answer(shown)
+    now_s = 0.1
+    assert rig.answer(shown) == [LOW.kind]

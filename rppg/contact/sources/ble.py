@@ -5,6 +5,7 @@ import contextlib
 import logging
 import threading
 import time
+from collections import deque
 from contextlib import ExitStack
 from typing import Any
 
@@ -16,6 +17,8 @@ from rppg.errors import DeviceError, InputError, RppgError
 log = logging.getLogger(__name__)
 
 HEART_RATE_UUID = "00002a37-0000-1000-8000-00805f9b34fb"
+MAX_PACKETS_PER_S = 500
+"""A strap sends about one, and a Polar sensor under twenty."""
 SCAN_S = 12.0
 CALL_S = 20.0
 """Any Bluetooth call can hang, for instance on a pairing that nobody answers."""
@@ -46,6 +49,7 @@ class _Link:
         self._heard_s = 0.0
         self._lost = False
         self._complained = False
+        self._arrivals_s: deque[float] = deque(maxlen=MAX_PACKETS_PER_S)
         self.ready = threading.Event()
         self.raw: bool | None = None
         """Whether it streams PPG. The first connection settles this for the run."""
@@ -145,17 +149,31 @@ class _Link:
             self._lost = False
             log.warning("%s is back", self._name)
 
+    def _admits(self) -> bool:
+        now_s, arrivals_s = time.monotonic(), self._arrivals_s
+        if len(arrivals_s) == arrivals_s.maxlen and now_s - arrivals_s[0] < 1:
+            self._complain(f"packets past {MAX_PACKETS_PER_S} a second are too many")
+            return False
+        arrivals_s.append(now_s)
+        return True
+
+    def _complain(self, fault: str) -> None:
+        if not self._complained:
+            log.warning("%s: %s, and skipped", self._name, fault)
+        self._complained = True
+
     def _on_heart_rate(self, _: object, data: bytearray) -> None:
-        self._heard()
-        self._feed.put(bytes(data))
+        if self._admits():
+            self._heard()
+            self._feed.put(bytes(data))
 
     def _on_frame(self, stream: pmd.PolarStream, data: bytearray) -> None:
+        if not self._admits():
+            return
         try:
             frame = pmd.Frame.from_bytes(bytes(data))
         except pmd.FrameError as error:
-            if not self._complained:
-                log.warning("%s: %s, and skipped", self._name, error)
-            self._complained = True
+            self._complain(str(error))
             return
         if frame.kind is pmd.Kind.PPG:
             self._heard()

@@ -23,6 +23,8 @@ WAIT_FOR_MOTION_S = 3.0
 RATE_TOLERANCE = 0.1
 """A sensor's true rate is a few percent off its setting. More than this is a lost packet."""
 PREFERRED_RATE_HZ = 50
+MAX_PACKET_SAMPLES = 2000
+"""Over half a minute. Differences of no width would let 500 bytes stand for 60,000 samples."""
 
 _HEADER = struct.Struct("<BQB")
 _COMPRESSED = 0x80
@@ -105,7 +107,7 @@ class Frame:
         # A whole first sample, then blocks of differences: width in bits, count, packed values.
         parts, body = [_unpack(body, 1, channels, 8 * size)], body[row_bytes:]
         while body:
-            if len(body) < 2 or body[0] > 32:
+            if len(body) < 2 or body[0] > 32 or sum(map(len, parts)) + body[1] > MAX_PACKET_SAMPLES:
                 raise FrameError("a packet is damaged")
             bits, count = body[:2]
             parts.append(_unpack(body[2:], count, channels, bits))
@@ -160,7 +162,7 @@ class PolarStream:
         end_s, count = (frame.end_ns - self._origin_ns) / 1e9, len(frame.rows)
         period_s = 1 / self.rates_hz[frame.kind]
         last_s = self._ends_s.get(frame.kind, -np.inf)
-        if end_s <= last_s:  # its clock was set back
+        if end_s - last_s < count * period_s / 2:  # its clock was set back, or has stuck
             self._ends_s, self._motion, self._waiting = {}, SideChannels(AXES), []
         elif (measured_s := (end_s - last_s) / count) < period_s * (1 + RATE_TOLERANCE):
             period_s = measured_s

@@ -18,6 +18,9 @@ from rppg.errors import InputError
 log = logging.getLogger(__name__)
 
 MAX_LINE_BYTES = 1000
+MAX_LINES_PER_S = 20_000
+"""Five values at the highest sample rate, each on a line of its own."""
+_COUNTED_S = 2.0
 MAX_EARLY_LINES = 2000
 PUZZLED_S = 5.0
 BREAK_S = 1.0
@@ -44,6 +47,7 @@ class SerialDecoder:
         self._cut = True
         self._puzzled_s: float | None = None
         self._row_arrived_s = math.inf
+        self._counted_from_s, self._counted = -math.inf, 0
         self._reset_clocks()
 
     def _reset_clocks(self) -> None:
@@ -62,6 +66,7 @@ class SerialDecoder:
 
     def push(self, data: bytes, now_s: float) -> Iterator[Samples | None]:
         lines = self._lines(data)
+        self._check_rate(len(lines), now_s)
         if self._puzzled_s is None:
             self._puzzled_s = now_s + PUZZLED_S
         if self._format is None:
@@ -74,6 +79,17 @@ class SerialDecoder:
         if now_s > self._puzzled_s:
             self._puzzled_s = math.inf
             log.warning("%s sends no samples that can be read: check --baud", self._name)
+
+    def _check_rate(self, count: int, now_s: float) -> None:
+        """A board with its own USB ignores the baud rate, and prints as fast as it loops."""
+        if now_s - self._counted_from_s > _COUNTED_S:
+            self._counted_from_s, self._counted = now_s, 0
+        self._counted += count
+        if self._counted > MAX_LINES_PER_S * _COUNTED_S:
+            raise InputError(
+                f"{self._name} sends over {MAX_LINES_PER_S:,} lines a second; "
+                "make the sketch wait between samples, as with delay(10)"
+            )
 
     def _lines(self, data: bytes) -> list[Line]:
         *texts, rest = _LINE_END.split(self._rest + data)

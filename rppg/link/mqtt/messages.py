@@ -15,6 +15,7 @@ from rppg.readings import Alert, AlertKind, Motion, Reading, Reason, Status
 
 VERSION = 1
 MAX_PAYLOAD_BYTES = 16_384  # ours stay under half of this
+MAX_PER_S = 50  # for one room; its monitor sends one or two
 RECENT_EVENTS = 20
 ACKNOWLEDGE_ALL = "all"
 _WITH_RATE = (Status.MEASURING, Status.HELD)

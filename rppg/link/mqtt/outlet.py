@@ -21,6 +21,7 @@ from rppg.link.outbox import FRESH_S
 from rppg.link.push.notice import Notice, NoticeMaker, local_now
 from rppg.link.push.queue import NoticeQueue
 from rppg.link.push.queue_file import QueueFile, queue_key
+from rppg.link.throttle import Throttle
 from rppg.readings import Alert, AlertKind, Reading, Update
 
 REFUSED_RETRY_S = 5.0
@@ -92,7 +93,8 @@ class _Speaker:
             home_assistant.BIRTH_TOPIC,
         ]
         self._namesakes: deque[str] = deque(maxlen=16)
-        self._owes_status = self._owes_discovery = self._said_refused = False
+        self._owes_status = self._owes_discovery = self._said_refused = self._said_flood = False
+        self._throttle = Throttle(messages.MAX_PER_S)
         self._farewell: MQTTMessageInfo | None = None
 
     def prepare(self, client: Client) -> None:
@@ -107,7 +109,15 @@ class _Speaker:
     def receive(self, client: Client, message: MQTTMessage) -> None:
         if message.retain:  # an old acknowledgement would silence an alert that nobody has seen
             return
-        if message.topic == self._topic(topics.ACKNOWLEDGE):
+        if not self._throttle.admits(time.monotonic()):
+            if not self._said_flood:
+                self._said_flood = True
+                _log.warning(
+                    "over %d MQTT messages a second are sent to this room, and the rest are "
+                    "ignored: look for an automation that loops",
+                    messages.MAX_PER_S,
+                )
+        elif message.topic == self._topic(topics.ACKNOWLEDGE):
             self._on_acknowledgement(bytes(message.payload))
         elif message.topic == self._topic(topics.STATUS):
             self._on_status(bytes(message.payload))

@@ -18,6 +18,7 @@ from rppg.link.mqtt.broker import parse_broker
 from rppg.link.mqtt.connection import Connection
 from rppg.link.mqtt.messages import Presence, Sender
 from rppg.link.push.notice import Notice
+from rppg.link.throttle import Throttle
 from rppg.readings import Alert, AlertKind, Reading
 
 STALE_S = 5.0  # readings come each second; a busy Wi-Fi delays a few
@@ -71,6 +72,12 @@ class RoomTable:
             if topics.room_id(sender.name) != room_id:
                 return
             room = self._rooms.get(room_id) or _Room(sender)
+            if not room.throttle.admits(now_s):
+                self._warn_once(
+                    f"a room sends over {messages.MAX_PER_S} messages a second, and the rest are "
+                    "ignored: look for a loop between brokers"
+                )
+                return
             state = room.after(leaf, sender, body, now_s)
         except messages.NewerVersionError:
             self._warn_once("a room runs a newer rppg and is not shown: upgrade this one")
@@ -109,6 +116,7 @@ class _Room:
     def __init__(self, sender: Sender) -> None:
         self.state = RoomState(sender.name, synthetic=sender.synthetic)
         self.heard_s = -math.inf
+        self.throttle = Throttle(messages.MAX_PER_S)
         self._run: str | None = None
         self._heard: dict[str, tuple[float, tuple[Alert, ...]]] = {}  # by run
         self._clash_s = -math.inf

@@ -5,14 +5,18 @@ import json
 import logging
 import socket
 import threading
+import time
 from collections.abc import Awaitable, Callable
+from functools import lru_cache
 
 from aiohttp import web
 
+from rppg.link.throttle import Throttle
 from rppg.link.web.access import Token
 from rppg.link.web.board import Board, Cursor
 from rppg.link.web.page import build_page
 
+MAX_REQUESTS_PER_S = 200  # from one address; a page makes about ten
 _LOOK_S = 0.1  # changes this close together share one answer
 _LOOKS = 10  # with no news for a second, answer anyway: the page judges the link by its answers
 _CLIENT_LIMIT_S = 10.0  # to send a request's body, or to take an answer
@@ -29,6 +33,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _REFUSAL = "Open the whole address that rppg printed, with its token.\n"
+_TOO_MANY = f"Over {MAX_REQUESTS_PER_S} requests a second from this address: ask less often.\n"
 
 _log = logging.getLogger(__name__)
 # aiohttp quotes a malformed request, token and all. This logger has no parent to pass it to.
@@ -48,6 +53,7 @@ class Routes:
         self._still_jpeg = still_jpeg
         self._page = build_page(board.view)
         self._said_failure = False
+        self._throttle_of = lru_cache(_MAX_CONNECTIONS)(lambda _host: Throttle(MAX_REQUESTS_PER_S))
         self._routes: dict[tuple[str, str], _Route] = {
             ("GET", "/"): self._index,
             ("GET", "/state"): self._state,
@@ -72,6 +78,9 @@ class Routes:
         bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
         if not (self._token.matches(bearer) | self._token.matches(request.query.get("token", ""))):
             return web.Response(status=401, text=_REFUSAL, headers={"WWW-Authenticate": "Bearer"})
+        # After the token, so that a stranger behind the same proxy uses up nobody's allowance.
+        if not self._throttle_of(request.remote).admits(time.monotonic()):
+            return web.Response(status=429, text=_TOO_MANY, headers={"Retry-After": "1"})
         if (route := self._routes.get((request.method, request.path))) is None:
             return web.Response(status=404)
         try:

@@ -2,6 +2,7 @@ import asyncio
 import contextlib
 import csv
 import struct
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -157,3 +158,19 @@ def test_a_missing_sensor_is_named(on_air, monkeypatch):
     monkeypatch.setattr(ble, "SCAN_S", 0.3)
     with pytest.raises(DeviceError, match="ble:Polar was not found"):
         open_contact("ble:Polar")
+
+
+def test_packets_past_the_limit_are_skipped(monkeypatch, caplog):
+    now_s, packets = 0.0, []
+    monkeypatch.setattr(ble, "time", SimpleNamespace(monotonic=lambda: now_s))
+    link = ble._Link("strap", SimpleNamespace(put=packets.append, heard=lambda: None), None)
+    for number in range(3000):
+        now_s = number / 1000
+        link._on_heart_rate(None, bytearray(b"\x06\x48"))
+    assert len(packets) == pytest.approx(3 * ble.MAX_PACKETS_PER_S, abs=2)
+    assert caplog.text.count("too many") == 1
+
+
+def test_a_small_packet_cannot_stand_for_minutes():
+    with pytest.raises(pmd.FrameError):
+        pmd.Frame.from_bytes(struct.pack("<BQB", 1, 0, 0x80) + bytes(12) + b"\0\xff" * 200)

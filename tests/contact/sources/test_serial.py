@@ -167,3 +167,11 @@ def test_a_busy_computer_does_not_warp_the_first_seconds():
     delays_s[4:12] = np.where(delays_s[4:12], 0.14, 0)
     samples = decode([str(v) for v in WAVE], (packet + 1) * 0.25 + delays_s[packet])
     np.testing.assert_allclose(np.diff(samples.times_s), 0.01, rtol=0.003)
+
+
+def test_a_sketch_with_no_delay_is_refused(monkeypatch):
+    monkeypatch.setattr("rppg.contact.sources.serial_decoder.MAX_LINES_PER_S", 110)
+    lines = [f"{value:.0f}" for value in WAVE[:1000]]
+    assert len(decode(lines, bursty(TIMES[:1000])).times_s) > 900
+    with pytest.raises(InputError, match="over 110 lines a second"):
+        decode(lines, bursty(TIMES[:1000]) / 2)

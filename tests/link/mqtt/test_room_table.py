@@ -142,3 +142,12 @@ def test_a_room_of_a_later_release_does_not_vanish_without_a_word(watched, caplo
     for _ in range(2):
         watched.hear("reading", {**READING, "version": 2})
     assert caplog.text.count("newer rppg") == 1
+
+
+def test_a_room_that_floods_is_held_back_alone(watched, caplog):
+    for second in range(1000):
+        watched.hear("reading", {**READING, "time_s": second})
+    assert len(watched.states) == 2 * messages.MAX_PER_S
+    assert caplog.text.count("messages a second") == 1
+    assert watched.hear("reading", READING, name="bed").name == "bed"
+    assert watched.hear("reading", READING, now_s=1).name == "cot"

@@ -209,3 +209,15 @@ def test_an_older_broker_is_spoken_to_in_its_own_version(publishing):
         with publishing(f"mqtt://127.0.0.1:{server.getsockname()[1]}"):
             thread.join()
     assert levels == [5, 4]
+
+
+def test_a_flood_of_acknowledgements_is_cut_short(
+    broker, publishing, acknowledged, monkeypatch, caplog
+):
+    monkeypatch.setattr("rppg.link.mqtt.messages.MAX_PER_S", 2)
+    with publishing(broker.url) as outlet, watching(broker) as (watcher, rooms):
+        feed_until(outlet, lambda: has_rate(rooms))
+        for _ in range(100):
+            watcher.acknowledge("cot")
+        wait_for(lambda: acknowledged and "an automation that loops" in caplog.text)
+    assert len(acknowledged) < 50

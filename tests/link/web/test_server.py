@@ -6,6 +6,7 @@ import logging
 import re
 import socket
 from contextlib import ExitStack, closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -140,3 +141,14 @@ def _is_cut_off(client):
     except ConnectionError:
         return True
     return False
+
+
+def test_requests_past_the_limit_are_refused_and_strangers_use_none_up(monkeypatch):
+    monkeypatch.setattr(server, "MAX_REQUESTS_PER_S", 2)
+    monkeypatch.setattr(server, "time", SimpleNamespace(monotonic=lambda: now_s))
+    now_s = 0.0
+    with closing(Site()) as site:
+        assert {site.ask("GET /state", token="wrong").status for _ in range(6)} == {401}
+        assert [site.ask("GET /state").status for _ in range(6)] == [200] * 4 + [429] * 2
+        now_s = 1.0
+        assert site.ask("GET /state").status == 200
