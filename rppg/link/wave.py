@@ -34,9 +34,10 @@ class WavePacker:
             return
         faded = self._peak * math.exp(-step_s / _SCALE_MEMORY_S)
         self._peak = max(faded, abs(last.value), abs(point.value))
+        start, end = (each.value / (self._peak or 1) for each in (last, point))  # cannot overflow
         while (time_s := self._next_index / WAVE_RATE_HZ) <= point.time_s:
-            value = last.value + (point.value - last.value) * (time_s - last.time_s) / step_s
-            self._samples.append(round(value / self._peak * WAVE_PEAK) if self._peak else 0)
+            value = start + (end - start) * (time_s - last.time_s) / step_s
+            self._samples.append(round(value * WAVE_PEAK))
             self._next_index += 1
             if len(self._samples) == _SAMPLES_PER_MESSAGE:
                 first = (self._next_index - _SAMPLES_PER_MESSAGE) % WAVE_INDEXES

@@ -1,6 +1,7 @@
 """A picture of a run: pulse, breathing, quality and motion over time. Needs the `plot` extra."""
 
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -32,6 +33,11 @@ _MOTION_COLOURS = {
 }
 
 
+def drawable(name: str) -> str:
+    """A file name may hold stray bytes, or control characters that an SVG file may not."""
+    return re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "?", name)
+
+
 def require_matplotlib() -> None:
     """Fail before a long run rather than after it."""
     if find_spec("matplotlib") is None:
@@ -43,7 +49,7 @@ class PlotWriter:
 
     def __init__(self, path: Path, *, title: str) -> None:
         self._path = path
-        readable = title.encode(errors="replace").decode()  # a file name may hold stray bytes
+        readable = drawable(title)
         cut = len(readable) > _MAX_TITLE_LENGTH
         self._title = f"...{readable[-_MAX_TITLE_LENGTH:]}" if cut else readable
         self._readings: list[Reading] = []

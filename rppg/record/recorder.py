@@ -1,6 +1,7 @@
 """Stores a live run from a thread of its own, and outlasts a full disk."""
 
 import logging
+import math
 import sqlite3
 import threading
 from collections import deque
@@ -67,7 +68,7 @@ class Recorder:
             for table, columns in COLUMNS.items():
                 for item in getattr(update, table):
                     self._time_s = max(self._time_s, item.time_s)
-                    self._keep(table, tuple(getattr(item, name) for name in columns))
+                    self._keep(table, tuple(_storable(getattr(item, name)) for name in columns))
             for row in self._acknowledgements(update):
                 self._keep("events", row)
 
@@ -170,3 +171,8 @@ class Recorder:
         if self._connection is not None:
             self._connection.close()
             self._connection = None
+
+
+def _storable(value: object) -> object:
+    """SQLite turns NaN into NULL, but would keep an infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

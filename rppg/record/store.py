@@ -128,7 +128,7 @@ def _recording(row: sqlite3.Row) -> Recording:
         return Recording(
             id=row["id"],
             started=datetime.fromisoformat(row["started"]),
-            duration_s=float(row["duration_s"]),
+            duration_s=_finite("duration_s", row["duration_s"]),
             source=row["source"],
             subject=row["subject"],
             sensor=row["sensor"],
@@ -145,7 +145,11 @@ def _field(name: str, value: object) -> object:
         return math.nan if name == "quality" else None  # SQLite stores NaN as NULL
     if name in _WORDS:
         return _word(name, str(value))
-    if not isinstance(value, int | float):
+    return _finite(name, value)
+
+
+def _finite(name: str, value: object) -> float:
+    if not isinstance(value, int | float) or not math.isfinite(value):
         raise InputError(f"the record is damaged ({name} is no number): restore it from a copy")
     return value
 

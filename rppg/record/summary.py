@@ -1,10 +1,12 @@
 """A run in a few figures, gathered in memory that does not grow with its length."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate
+from typing import TypeGuard
 
 from rppg.readings import AlertKind, AlertState, Motion, Reading, Reason, Status, Update
 
@@ -81,9 +83,9 @@ class Tally:
         self._motions[reading.motion] += 1
         if reading.reason is not None:
             self._reasons[reading.reason] += 1
-        if reading.breaths_per_min is not None:
+        if _is_rate(reading.breaths_per_min):
             self._breath_bins[round(reading.breaths_per_min * _BINS_PER_BPM)] += 1
-        if reading.bpm is None:
+        if not _is_rate(reading.bpm):
             return
         self._shown += 1
         if self._first_rate_s is None:
@@ -97,6 +99,10 @@ class Tally:
             if reason is not Reason.WARMING_UP:
                 return reason
         return Reason.WARMING_UP if self._reasons and not self._shown else None
+
+
+def _is_rate(per_min: float | None) -> TypeGuard[float]:
+    return per_min is not None and math.isfinite(per_min * _BINS_PER_BPM)
 
 
 def _median(counts: Counter[int]) -> float:

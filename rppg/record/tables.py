@@ -100,4 +100,5 @@ def _create(path: Path) -> TextIO:
 def _cell(value: Cell, number_format: str | None) -> Cell:
     if value is None or isinstance(value, str) or number_format is None:
         return value
-    return float(format(value, number_format)) if math.isfinite(value) else None
+    rounded = float(format(value, number_format))
+    return rounded if math.isfinite(rounded) else None

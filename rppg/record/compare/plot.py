@@ -12,7 +12,7 @@ from rppg.record.compare.comparison import Comparison, Pairs
 from rppg.record.compare.readings import UNKNOWN_MOTION
 from rppg.record.compare.text import describe_offset
 from rppg.record.files import writing
-from rppg.record.plot import _MIN_RATE_SPAN_BPM, _MOTION_COLOURS, _RATE_COLOUR, _time_unit
+from rppg.record.plot import _MIN_RATE_SPAN_BPM, _MOTION_COLOURS, _RATE_COLOUR, _time_unit, drawable
 
 _MARKERS = "o^sxD"  # so that colour is not the only cue
 _UNKNOWN_COLOUR = "#1971c2"
@@ -47,7 +47,7 @@ def figure_of(comparison: Comparison) -> Figure:
 
 
 def _short(name: str) -> str:
-    return Path(name).name.encode(errors="replace").decode()[-40:]
+    return drawable(Path(name).name)[-40:]
 
 
 def _draw_rates(axes: Axes, comparison: Comparison) -> None:
