@@ -3,17 +3,53 @@
 import os
 import stat
 import tempfile
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numba.core.caching
+import numba.core.runtime
 
-_CONFIG: Any = numba.config  # its settings are made at import, so a type checker sees none
+from rppg.version import __version__
+
+_NUMBA: Any = numba  # for the parts that have no types
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+
+class _PromptCache(_NUMBA.core.caching.FunctionCache):  # type: ignore[misc]
+    """numba's cache, less the half second it spends preparing to compile before it looks there."""
+
+    def load_overload(self, signature: object, context: object) -> object:
+        # These two are numba's private parts. Should they change, take the slow way.
+        with suppress(AttributeError, TypeError, OSError):
+            _NUMBA.core.runtime.rtsys.initialize(context)
+            if found := self._load_overload(signature, context):
+                return found
+        return super().load_overload(signature, context)
+
+    def save_overload(self, signature: object, data: object) -> None:
+        with suppress(OSError):  # a full disk is no reason to stop measuring
+            super().save_overload(signature, data)
+
+    def _index_key(self, signature: object, codegen: object) -> object:
+        """numba watches only the function's own file, and would keep an outdated callee."""
+        callees = (getattr(found, "py_func", None) for found in self._py_func.__globals__.values())
+        files = sorted({callee.__code__.co_filename for callee in callees if callee})
+        return super()._index_key(signature, codegen), __version__, tuple(map(_checksum, files))
+
+
+@cache
+def _checksum(file: str) -> int:
+    try:
+        return zlib.crc32(Path(file).read_bytes())
+    except OSError:  # as in a frozen program, which changes only with its version
+        return 0
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
@@ -37,20 +73,22 @@ def vectorised(function: Callable[P, R]) -> Callable[P, R]:
 def _compile(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     options["no_cfunc_wrapper"] = True  # only C would call it: less to compile and to load
 
-    def build(*, cache: bool) -> Callable[P, R]:
-        jit = numba.njit(cache=cache, nogil=True, **options)
-        return cast(Callable[P, R], jit(function))
+    def build(*, kept: bool) -> Callable[P, R]:
+        built = _NUMBA.njit(nogil=True, **options)(function)
+        if kept and built is not function:  # NUMBA_DISABLE_JIT leaves it as it was
+            built._cache = _PromptCache(function)
+        return cast(Callable[P, R], built)
 
     with suppress(RuntimeError):  # numba tries beside the source, then the user's cache folder
-        return build(cache=True)
-    chosen = _CONFIG.CACHE_DIR
+        return build(kept=True)
+    chosen = _NUMBA.config.CACHE_DIR
     try:  # a service may have neither, and would compile at every start
-        _CONFIG.CACHE_DIR = str(_private_temporary_folder())
-        return build(cache=True)
+        _NUMBA.config.CACHE_DIR = str(_private_temporary_folder())
+        return build(kept=True)
     except (OSError, RuntimeError):
-        return build(cache=False)
+        return build(kept=False)
     finally:
-        _CONFIG.CACHE_DIR = chosen
+        _NUMBA.config.CACHE_DIR = chosen
 
 
 def _private_temporary_folder() -> Path:

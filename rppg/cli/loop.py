@@ -132,7 +132,8 @@ class _Run:
 
     def pump(self, stream: Iterator[Update]) -> None:
         while not self._ended and (update := self.stop.wait_for(stream)) is not None:
-            self.tally.add(update)
+            if update.readings or update.beats or update.events:  # most frames bring none
+                self.tally.add(update)
             for outlet in tuple(self._outlets):
                 self._send(outlet, update)
 

@@ -14,7 +14,7 @@ _THREAD_LIMITS = (
     "OPENCV_FOR_THREADS_NUM",
 )
 _OBJECTS_PER_COLLECTION = 100_000
-"""numba loads some 200 000 objects that never die. By default they are searched again and again."""
+"""Loading makes some 80 000 objects that never die, and by default are searched many times."""
 
 
 @contextmanager
@@ -23,7 +23,7 @@ def run_lean() -> Iterator[None]:
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, "1")
     atexit.unregister(gc.freeze)
-    atexit.register(gc.freeze)  # the search for garbage at exit would take a fifth of a second
+    atexit.register(gc.freeze)  # spares the last such search, at exit
     before = gc.get_threshold()
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:

@@ -1,6 +1,8 @@
 """Wires a camera source to a session, for `demo`, `monitor` and `analyze`. Loads NumPy."""
 
 import argparse
+import sys
+import threading
 from collections.abc import Iterator
 
 from rppg.analysis import measure
@@ -13,6 +15,9 @@ from rppg.cli.printing import print_notice
 from rppg.cli.session import run_session
 from rppg.view.display import display_problem
 from rppg.view.latest import Latest
+
+_LONG_WAIT_S = 4.0
+"""Loading compiled code takes less, even on a small computer."""
 
 
 def watch_recording(source: Source, args: argparse.Namespace) -> int:
@@ -30,6 +35,8 @@ def watch_recording(source: Source, args: argparse.Namespace) -> int:
 def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = False) -> int:
     """Measure as the samples come, and show it."""
     monitor = monitor_for(args)
+    if "cv2" in sys.modules:  # a source of pictures has loaded it; a colour trace does without
+        _get_ready()
     latest = Latest()
     problem = display_problem() if args.window else None
 
@@ -54,6 +61,18 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
         extra_outlets=window,
         still_jpeg=latest.jpeg,
     )
+
+
+def _get_ready() -> None:
+    from rppg.camera.rehearsal import rehearse
+
+    notice = threading.Timer(_LONG_WAIT_S, print_notice, ["compiling, for this first run only"])
+    if sys.stderr.isatty():
+        notice.start()
+    try:
+        rehearse()
+    finally:
+        notice.cancel()
 
 
 def monitor_for(args: argparse.Namespace) -> Monitor:

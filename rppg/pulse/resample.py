@@ -15,7 +15,10 @@ _ON_EDGE = 1e-6  # of a step: times are rounded
 @compiled
 def _average(times: Floats, rows: Floats, rate_hz: float, clock: Floats, held: Floats) -> Floats:
     """Integrate the straight line to each new sample, closing every step that it crosses."""
-    out = np.empty((max(int(times.max() * rate_hz - clock[_EDGE]) + 2, 0), rows.shape[1]))
+    latest = times[0]
+    for time in times:  # numba's own `max` of an array would load all of SciPy's linear algebra
+        latest = max(latest, time)
+    out = np.empty((max(int(latest * rate_hz - clock[_EDGE]) + 2, 0), rows.shape[1]))
     count = 0
     for n in range(len(times)):
         start, end = clock[_TIME], times[n] * rate_hz

@@ -13,6 +13,9 @@ from rppg.arrays import Floats, Image
 from rppg.jit import vectorised
 from rppg.skin.geometry import Pixels
 
+MOST_MERGED = 5
+"""The longest side of a block, in pixels read."""
+
 _BLUE, _GREEN, _RED = np.float32(0.114), np.float32(0.587), np.float32(0.299)  # of grey
 _MARGIN = 2  # of the binomial filter 1 4 6 4 1
 _FOUR, _SIX = np.float32(4), np.float32(6)
@@ -26,16 +29,14 @@ def smooth_block_means(
 
     Resizing would round to whole levels, and the pulse is a fraction of one.
     """
-    lines = image.reshape(len(image), -1)
+    levels, line_length = image.reshape(-1), 3 * image.shape[1]
     down = np.empty(3 * columns * side * stride, np.uint16)
     across = np.empty(len(down) - 3 * (side - 1) * stride, np.uint16)
     blocks = np.empty((rows, 3 * (columns + 2 * _MARGIN)), np.float32)
     for row in range(rows):
-        first = top + row * side * stride
-        for k in range(side):
-            _add(down, lines[first + k * stride, 3 * left :], k > 0)
-        for k in range(side):
-            _add(across, down[3 * k * stride :], k > 0)
+        first = (top + row * side * stride) * line_length + 3 * left
+        _sum_of_runs(down, levels[first:], stride * line_length, side)
+        _sum_of_runs(across, down, 3 * stride, side)
         sums = blocks[row, 3 * _MARGIN :]
         for column in range(columns):
             at = np.uintp(3 * column * side * stride)
@@ -49,13 +50,16 @@ def smooth_block_means(
 
 
 @vectorised
-def _add(sums: NDArray[np.uint16], values: NDArray[np.integer[Any]], onto_sums: bool) -> None:
-    if onto_sums:
-        for n in range(len(sums)):
-            sums[n] += values[n]
-    else:
-        for n in range(len(sums)):
-            sums[n] = values[n]
+def _sum_of_runs(
+    sums: NDArray[np.uint16], values: NDArray[np.integer[Any]], apart: int, count: int
+) -> None:
+    """Add up `count` runs of values. In one pass, their waits for memory overlap."""
+    b, c = values[apart * (count > 1) :], values[2 * apart * (count > 2) :]
+    d, e = values[3 * apart * (count > 3) :], values[4 * apart * (count > 4) :]
+    in_b, in_c = np.uint16(count > 1), np.uint16(count > 2)
+    in_d, in_e = np.uint16(count > 3), np.uint16(count > 4)
+    for n in range(len(sums)):
+        sums[n] = values[n] + in_b * b[n] + in_c * c[n] + in_d * d[n] + in_e * e[n]
 
 
 @vectorised

@@ -27,6 +27,7 @@ class Splice:
         """Changes in place."""
         self.joined = False
         """Until then the offset is 0."""
+        _fade(self._state, 0.0)  # compile now, not mid-stream
 
     def join(self, step: Floats) -> None:
         """Take the old measurement minus the new one, both of the same frame."""
