@@ -1,11 +1,13 @@
 """The frames of a camera or a stream."""
 
+import logging
 import time
 from collections.abc import Callable, Generator, Iterator
 
 import cv2
 
 from rppg.arrays import Image
+from rppg.capture.backlog import PackedFrame, Workload
 from rppg.capture.clock import FrameClock, Tick
 from rppg.capture.decoder import Keyframes
 from rppg.capture.devices import Connection
@@ -15,6 +17,10 @@ from rppg.capture.opencv import TIMEOUT_S
 from rppg.capture.source import Item, Source
 from rppg.errors import DeviceError
 
+log = logging.getLogger(__name__)
+
+_UNDECODED = -1
+"""The format in which OpenCV hands over a stream's packets as they came."""
 _WARM_UP_S = 0.3
 """Frames buffered while connecting come in one burst, with no useful time of arrival."""
 _RETRY_S, _RETRY_PAUSE_S = 1.0, 0.02
@@ -28,6 +34,7 @@ class Feed(Source):
         super().__init__(name)
         self._clock = FrameClock(name)
         self._connection = connection = connect()
+        self._overloaded = self._packed = False
         self._lock = (
             ExposureLock(connection.capture, self.name) if connection.has_controls else None
         )
@@ -42,7 +49,7 @@ class Feed(Source):
     def frames(self) -> Iterator[Frame]:
         """Those of the present connection. Raises DeviceError when it is lost."""
         capture = self._connection.capture
-        keyframes = Keyframes()
+        keyframes, workload = Keyframes(), Workload()
         warm_s = time.perf_counter() + (0.0 if self.is_file else _WARM_UP_S)
         while (image := self._next_image()) is not None:
             arrival_s = time.perf_counter()
@@ -55,12 +62,32 @@ class Feed(Source):
                 stamp_s if self._connection.has_clock else None,
                 time.thread_time(),
             )
-            frame = Frame(self._clock.time_s(tick), image, keyframe)
+            kind = PackedFrame if self._packed else Frame
+            frame = kind(self._clock.time_s(tick), image, keyframe)
+            if workload.is_too_heavy(tick):
+                self._lighten()
             if self._lock:
                 self._lock.update(frame)
             yield frame
         if not self.is_file:
             raise DeviceError(f"{self.name} sends no more pictures; check its power and connection")
+
+    def _lighten(self) -> None:
+        """A camera's driver drops what is not read in time. The network keeps it all."""
+        connection = self._connection
+        if self._overloaded or connection.is_file or connection.has_controls:
+            return
+        self._overloaded = True
+        # A stream without a clock is MJPEG, whose frames stand alone. In others each builds on
+        # the last, so none can be left undecoded.
+        self._packed = not connection.has_clock and connection.capture.set(
+            cv2.CAP_PROP_FORMAT, _UNDECODED
+        )
+        log.warning(
+            "%s: decoding can barely keep up, so %s; lower the camera's picture size",
+            self.name,
+            "frames will be dropped" if self._packed else "readings may come late",
+        )
 
     def _next_image(self) -> Image | None:
         give_up_s = time.perf_counter() + _RETRY_S

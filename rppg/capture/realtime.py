@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Generator
 from dataclasses import replace
 
+from rppg.capture.backlog import PackedFrame
 from rppg.capture.frames import Frame
 from rppg.capture.gaps import GapClock
 from rppg.capture.source import Item, Source
@@ -85,6 +86,8 @@ class RealTime(Source):
             if self._stop.wait(min(max(early_s, 0.0), threading.TIMEOUT_MAX)):
                 return
             with self._changed:
+                if isinstance(item, PackedFrame):  # decoding it will use up the time allowed
+                    self._waiting.clear()
                 self._waiting.append((time.monotonic(), item))
                 self._drop_stale()
                 self._changed.notify()
@@ -110,6 +113,8 @@ class RealTime(Source):
             elif patience_s and not (self._ended or self._stop.is_set()):
                 patience_s = _POLL_S
                 item = clock.gap(now_s)
+            if isinstance(item, PackedFrame):
+                item = item.unpacked()
             if item is not None:
                 yield item
         if self._error and not self._stop.is_set():
