@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -47,9 +46,11 @@ class FaceChannels:
 
     def rows(self, sightings: Sequence["Sighting"]) -> Floats:
         """The channels' values in these frames."""
-        pieces = [(s.cells_rgb, s.surround_rgb, s.centroid_px) for s in sightings]
-        values = np.concatenate([*chain(*pieces)], axis=None).reshape(len(sightings), -1)
-        values[:, :-2] = absorbance(values[:, :-2])
+        colours = [part for s in sightings for part in (s.cells_rgb, s.surround_rgb)]
+        levels = np.concatenate(colours).reshape(len(sightings), -1)
+        values = np.empty((len(levels), levels.shape[1] + 2))
+        values[:, :-2] = absorbance(levels)
+        values[:, -2:] = [s.centroid_px for s in sightings]
         return values
 
     def parts(self, values: Floats) -> Parts:

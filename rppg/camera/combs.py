@@ -66,9 +66,12 @@ _hann = lru_cache(maxsize=1)(np.hanning)
 
 
 def _comb_rates(steps: Floats) -> list[float]:
-    tapered = (steps - steps.mean(axis=0)) * _hann(len(steps))[:, None]
-    power = power_of(np.fft.rfft(tapered.T, 60 * GRID_HZ * _BINS_PER_BPM)[:, :-1])
-    power = np.ascontiguousarray(power)
+    padded = np.zeros((steps.shape[1], 60 * GRID_HZ * _BINS_PER_BPM))
+    channels = padded[:, : len(steps)]
+    channels[:] = steps.T
+    channels -= channels.mean(axis=1, keepdims=True)
+    channels *= _hann(len(steps))
+    power = power_of(np.fft.rfft(padded)[:, :-1])
     teeth, strength = _combs(power, _over_floor(power))
 
     # Fastest first, since a comb's teeth also fit half and a third of its rate.

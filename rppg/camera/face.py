@@ -69,8 +69,12 @@ class FaceAnalyser:
         parts, face = self._channels.parts(steps), self._channels.latest
         length = min(len(steps), WINDOW)
         colours = self._colours(parts.cells[-length:], face.cell_skin_px)
-        cell_lines = spectra(self._probe(parts.cells[-length:], colours))
-        cell_weights = _weights(cell_lines, face.cell_skin_px, self._map.gains())
+        # Cells without skin get no weight, so by day they are not worth a transform.
+        area = face.cell_skin_px
+        used = np.flatnonzero(area) if area.any() and not self._night else np.arange(len(area))
+        cell_lines = spectra(self._probe(parts.cells[-length:], colours)[:, used])
+        cell_weights = np.zeros(len(area))
+        cell_weights[used] = _weights(cell_lines, area[used], self._map.gains()[used])
         patch_lines = spectra(self._probe(parts.surround[-length:], colours))
         patch_weights = _weights(patch_lines, np.ones(patch_lines.shape[1]))
         skin, light = (
@@ -85,7 +89,7 @@ class FaceAnalyser:
         keyframes = self._channels.keyframes_per_min()
         views = self._colour.views(skin - gain * light, keyframes)
 
-        uneven = _departures(cell_lines, cell_weights) @ cell_weights
+        uneven = _departures(cell_lines, cell_weights[used]) @ cell_weights[used]
         sway = power_of(spectra(parts.position[-length:] / face.face_width_px)).sum(axis=1)
         lamps = [view.power_in(light_lines) for view in views]
         uneven, sway, *lamps = self._lines_in(np.column_stack([uneven, sway, *lamps]), length).T

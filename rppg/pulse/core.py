@@ -74,7 +74,9 @@ class RateCore:
             return Update()
         beats: list[Beat] = []
         wave: list[WavePoint] = []
-        holes = ((times_s[1:] - times_s[:-1] > LONGEST_GAP_S).nonzero()[0] + 1).tolist()
+        holes: list[int] = []
+        if times_s[-1] - times_s[0] > LONGEST_GAP_S:
+            holes = ((times_s[1:] - times_s[:-1] > LONGEST_GAP_S).nonzero()[0] + 1).tolist()
         for start, end in zip([0, *holes], [*holes, len(times_s)], strict=True):
             if self._silent_for_s(times_s[start]) > LONGEST_GAP_S:
                 self.restart()
@@ -122,7 +124,7 @@ class RateCore:
         if self._mix is None or not self._tuning.finds_beats:
             return
         # Mixing the steps, not the levels, lets the weights change without a jump in the wave.
-        levels = self._level + np.cumsum(steps @ self._mix)
+        levels = self._level + (steps @ self._mix).cumsum()
         self._level = float(levels[-1])
         filtered, found = self._beats.push(grid_s, levels)
         beats.extend(found)

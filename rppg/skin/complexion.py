@@ -36,7 +36,8 @@ class Complexion:
 
     @classmethod
     def learn(cls, patch: Pixels, seeds: Pixels) -> "Complexion":
-        blue, green, red = _logs(patch[seeds >= seeds.max() / 2]).T
+        chosen = (seeds >= seeds.max() / 2).ravel()
+        blue, green, red = _logs(patch.reshape(-1, 3).compress(chosen, axis=0)).T
         tones = np.array([green, red - green, blue - green])
         tone = _medians(tones)
         spread = float(_medians(np.hypot(tones[1] - tone[1], tones[2] - tone[2])))

@@ -1,5 +1,7 @@
 """Mean colours of the skin of a face-aligned patch."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -78,7 +80,6 @@ class SkinSampler:
         unclipped = self._skin * (1 - clipped(patch))
         enough = unclipped.sum() > MIN_UNCLIPPED_SHARE * self._skin_total
         self.weights = feathered(unclipped if enough else self._skin) + TRACE_WEIGHT
-        self._weights_bgr = np.repeat(self.weights, 3, axis=1)
         bands = self.weights.reshape(GRID, CELL_ROWS, -1).sum(axis=1, dtype=np.float64)
         self._cell_totals = bands.reshape(GRID * GRID, CELL_COLUMNS).sum(axis=1)
         shares = self._cell_totals / (CELL_COLUMNS * CELL_ROWS)
@@ -86,10 +87,29 @@ class SkinSampler:
             CELL_COLUMNS * CELL_ROWS * PATCH.pitch**2
         )
         """Usable skin in each cell, in square face widths."""
-        self.skin_share = self._skin_total / float(layout.possible.sum())
-        self.centroid = complex((PATCH_POINTS * self._skin).sum() / self._skin_total)
-        self._cheeks = [_cheek_box(centre) for centre in layout.cheeks]
-        self._cheek_corners = np.array([(box.x, box.y) for box in self._cheeks], np.intp)
+        self._layout = layout
+
+    # Most masks are made only to be compared with the one in use, so the rest waits until asked.
+
+    @cached_property
+    def skin_share(self) -> float:
+        return self._skin_total / float(self._layout.possible.sum())
+
+    @cached_property
+    def centroid(self) -> complex:
+        return complex((PATCH_POINTS * self._skin).sum() / self._skin_total)
+
+    @cached_property
+    def _weights_bgr(self) -> Pixels:
+        return np.repeat(self.weights, 3, axis=1)
+
+    @cached_property
+    def _cheeks(self) -> list[Box]:
+        return [_cheek_box(centre) for centre in self._layout.cheeks]
+
+    @cached_property
+    def _cheek_corners(self) -> NDArray[np.intp]:
+        return np.array([(box.x, box.y) for box in self._cheeks], np.intp)
 
     def colours(self, patch: Pixels) -> Floats:
         """Red, green and blue of each cell, then of both cheeks together."""

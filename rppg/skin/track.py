@@ -15,6 +15,7 @@ from rppg.skin.splice import Splice
 from rppg.skin.surround import PATCHES, Surround
 
 CELLS = GRID * GRID
+CLIPPING_EVERY_S = 0.25  # it only serves advice
 REVIEW_EVERY_S = 1.0
 # The mask is replaced only when this share of it is wrong at several reviews in a row. A mask
 # renewed by the clock would put a rhythm of its own into the colours.
@@ -22,6 +23,9 @@ STALE_SHARE = 0.3
 STALE_REVIEWS = 3
 OUTGROWN_RATIO = 2.0  # or at once for this much more skin, as when the exposure has settled
 BLACK_LEVEL = 1.0  # keeps the ratio of two black cells finite
+
+_CORNERS = PATCH_POINTS[[0, 0, -1, -1], [0, -1, 0, -1]].tolist()
+_ALL_VISIBLE = np.ones(PATCH_POINTS.shape, np.float32)
 
 
 class Track:
@@ -33,6 +37,7 @@ class Track:
         self._area = area
         self._time_s = self._reviewed_s = time_s
         self._stale_reviews = 0
+        self._clipped_s, self._clipped_share = -math.inf, 0.0
         self._patch: Pixels = lock.crop.colour(lock.pose, PATCH)
         self._sampler = self._new_sampler()
         self._surround = Surround(image, lock.pose, self._sampler.complexion)
@@ -60,6 +65,8 @@ class Track:
             colours *= np.exp(self._log_gains.offset)
         if self._shift.joined:
             centroid += complex(*self._shift.offset.tolist())
+        if abs(time_s - self._clipped_s) >= CLIPPING_EVERY_S:
+            self._clipped_s, self._clipped_share = time_s, self._sampler.clipped_share(self._patch)
         return Sighting(
             track=self._number,
             centroid_px=(centroid.real, centroid.imag),
@@ -70,7 +77,7 @@ class Track:
             cells_rgb=colours[:CELLS],
             cell_skin_px=self._sampler.cell_areas * self.lock.pose.width**2,
             surround_rgb=colours[CELLS + 1 :],
-            clipped_share=self._sampler.clipped_share(self._patch),
+            clipped_share=self._clipped_share,
         )
 
     def share_of_area(self, thumbnail: Image) -> float:
@@ -94,7 +101,10 @@ class Track:
         return self.lock.pose.to_frame(self._sampler.centroid)
 
     def _new_sampler(self) -> SkinSampler:
-        visible = self._area.holds_each(self.lock.pose.all_to_frame(PATCH_POINTS))
+        pose = self.lock.pose
+        if all(self._area.holds(pose.to_frame(corner)) for corner in _CORNERS):
+            return SkinSampler(self._patch, self.lock.layout, _ALL_VISIBLE)
+        visible = self._area.holds_each(pose.all_to_frame(PATCH_POINTS))
         return SkinSampler(self._patch, self.lock.layout, visible.astype(np.float32))
 
     def _renew(self, image: Image, face: Face | None) -> bool:
