@@ -12,7 +12,7 @@ class Frame:
     time_s: float
     image: Image
     keyframe: bool = False
-    """The codec started afresh here, which makes colours jump in a steady rhythm."""
+    """The codec started afresh or caught up here, which makes colours jump in a steady rhythm."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ import cv2
 
 from rppg.arrays import Image
 from rppg.capture.containers import is_cut_off
-from rppg.capture.decoder import Keyframes, check_size, picture_size
+from rppg.capture.decoder import Anchors, Keyframes, check_size, picture_size
 from rppg.capture.frames import Frame
 from rppg.capture.repeats import without_repeats
 from rppg.capture.source import MAX_GAP_S, Item, Source
@@ -66,7 +66,7 @@ class VideoFile(Source):
         return without_repeats(self._frames(), self.name)
 
     def _frames(self) -> Iterator[Frame]:
-        keyframes = Keyframes()
+        keyframes, anchors = Keyframes(), Anchors()
         origin_s = 0.0
         count = stalled = 0
         while (image := self._next_image()) is not None:
@@ -86,6 +86,7 @@ class VideoFile(Source):
                 continue
             self._time_s, stalled = stamp_s - origin_s, 0
             count += 1
+            keyframe |= anchors.is_anchor(self._capture, self._time_s)
             yield Frame(self._time_s, image, keyframe)
         self._check_end(count)
 

@@ -69,6 +69,20 @@ def test_keyframes_only_in_inter_coded_video(tmp_path, options, expected):
     assert [index for index, frame in enumerate(frames) if frame.keyframe] == expected
 
 
+@pytest.mark.parametrize(("fps", "expected"), [(10, [4, 8, 12, 16]), (30, [12])])
+def test_b_frames_at_a_pulses_pace_are_marked_like_key_frames(tmp_path, fps, expected):
+    options = (
+        "-vf",
+        f"fps={fps}",
+        "-frames:v",
+        20,
+        "-x264-params",
+        "b-adapt=0:keyint=12:scenecut=0",
+    )
+    frames = read(make_video(tmp_path / "v.mkv", *H264, *options))
+    assert [index for index, frame in enumerate(frames) if frame.keyframe] == expected
+
+
 @pytest.mark.parametrize(
     ("name", "options"),
     [
