@@ -15,6 +15,7 @@ MAX_UNPACKED_BYTES = 2 << 30
 """Two days from a wristband unpack to less than a tenth of this."""
 
 _STEP_BYTES = 1 << 20
+_READ_AHEAD_BYTES = 1 << 17  # what gzip may have taken from the file, and not yet unpacked
 _FAULTS = (zipfile.BadZipFile, OSError, RuntimeError, ValueError)
 _STREAMED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack in unbounded steps
 
@@ -70,8 +71,10 @@ def foresee_gzip(file: io.BufferedReader, size: int, name: str) -> None:
     """
     stream = gzip.GzipFile(fileobj=file)
     with suppress(EOFError, zlib.error, gzip.BadGzipFile):  # reading will report it in its place
-        while stream.read(_STEP_BYTES) and stream.tell() * size > MAX_UNPACKED_BYTES * file.tell():
+        while stream.read(_STEP_BYTES):
             check_unpacked(stream.tell(), name)
+            if stream.tell() * size < MAX_UNPACKED_BYTES * (file.tell() - _READ_AHEAD_BYTES):
+                break
     file.seek(0)
 
 

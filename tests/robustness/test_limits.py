@@ -36,14 +36,14 @@ def rows(count):
 
 
 def test_an_oversized_gzip_is_refused_before_any_row(tmp_path, small_limit):
-    (tmp_path / "t.gz").write_bytes(gzip.compress(HEAD + b"0,1\n" * 10**6, 1))
+    (tmp_path / "t.gz").write_bytes(gzip.compress(HEAD + b"0,1\n" * 10**6))
     with pytest.raises(InputError, match="unpacks to more than"):
         Table(tmp_path / "t.gz")
 
 
-def test_a_gzip_that_starts_small_is_stopped_at_the_limit(tmp_path, small_limit):
-    content = gzip.compress(HEAD + rows(60_000), 1) + gzip.compress(b"0,1\n" * 10**6)
-    (tmp_path / "t.gz").write_bytes(content)
+def test_one_that_was_not_foreseen_is_stopped_at_the_limit(tmp_path, small_limit, monkeypatch):
+    monkeypatch.setattr("rppg.tables.text.foresee_gzip", lambda *_: None)  # as for a pipe
+    (tmp_path / "t.gz").write_bytes(gzip.compress(HEAD + b"0,1\n" * 10**6))
     with Table(tmp_path / "t.gz") as table, pytest.raises(InputError, match="unpacks to more"):
         list(table.blocks(table.columns))
 
