@@ -70,6 +70,15 @@ def vectorised(function: Callable[P, R]) -> Callable[P, R]:
     return _compile(function, error_model="numpy", fastmath={"contract", "nsz", "reassoc"})
 
 
+def is_kept(function: Callable[[], object]) -> bool:
+    """Whether an earlier run compiled this function, which takes no arguments."""
+    built: Any = function
+    try:
+        return bool(built._cache.load_overload((), built.targetctx))
+    except AttributeError:
+        return False
+
+
 def _compile(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     options["no_cfunc_wrapper"] = True  # only C would call it: less to compile and to load
 

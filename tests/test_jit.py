@@ -10,13 +10,15 @@ from tests.support.runs import ROOT, TIMEOUT_S
 
 CALLER = """
 from callee import number
-from rppg.jit import compiled
+from rppg.jit import compiled, is_kept
 
 @compiled
 def twice():
     return 2 * number()
 
-print(twice(), "cached" if twice.stats.cache_hits else "compiled")
+kept = is_kept(twice)
+print(twice(), "cached" if kept else "compiled")
+assert kept == bool(twice.stats.cache_hits)
 """
 CALLEE = "from rppg.jit import compiled\n@compiled\ndef number():\n    return {}\n"
 

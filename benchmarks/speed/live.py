@@ -6,7 +6,7 @@ import time
 
 from benchmarks.speed.setting import CLIP_S, FPS, PULSE_BPM
 from rppg import Monitor
-from rppg.camera.rehearsal import rehearse
+from rppg.camera.rehearsal import rehearse_once
 from rppg.capture import open_live
 
 EXTRA_S = 0.07
@@ -16,7 +16,7 @@ EXTRA_S = 0.07
 def main(path):
     monitor, delays_s, rates, taken = Monitor(), [], [], 0
     start_s = None
-    rehearse()  # as `rppg monitor` does
+    rehearse_once()  # as `rppg monitor` does
     with open_live(path) as source:
         for frame in source:
             start_s = start_s or time.monotonic()

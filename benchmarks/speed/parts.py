@@ -19,6 +19,7 @@ from vitallens import VitalLens
 faces = VitalLens(method="pos", export_to_json=False)(sys.argv[1])
 print(faces[0]["vitals"]["heart_rate"]["value"])
 """
+QUIETLY = ("--no-window", "--no-sound", "--no-record")
 INSTANT = "fine-0.07.avi"
 """Two frames, the fewest that make a video."""
 
@@ -99,7 +100,7 @@ def start(setting):
         setting,
         lambda: run(*RPPG, "--help"),
         lambda: run(*RPPG, "analyze", video),
-        lambda: run(*RPPG, "monitor", video, "--no-window", "--no-sound", "--no-record"),
+        lambda: run(*RPPG, "monitor", video, *QUIETLY),
     )
     for (work, bar), costs in zip(works.items(), results, strict=True):
         cpu_s = median(cost.cpu_s for cost in costs)
@@ -149,6 +150,7 @@ def warm_up(setting):
     """The first run compiles, and is not what a user lives with."""
     measured("analyze", setting.input("fine.avi"))
     measured("contact", setting.input("worn-60.csv"))
+    run(*RPPG, "monitor", setting.input(INSTANT), *QUIETLY)
     if setting.vitallens:
         run(setting.vitallens, "-c", VITALLENS_POS, setting.input("fine-10.avi"))
 

@@ -38,10 +38,11 @@ def _without_secrets(word: str) -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    words = sys.argv[1:] if argv is None else argv
     _replace_missing_streams()
     try:
         with run_lean():
-            return _run(_parser().parse_args(argv))
+            return _run(_parser(*words[:1]).parse_args(words))
     except RppgError as error:
         print_error(error)
         return EXIT_ERROR
@@ -64,7 +65,8 @@ def _run(args: argparse.Namespace) -> int:
     return code
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(first_word: str | None = None) -> argparse.ArgumentParser:
+    """When the first word names a command, the others need not load."""
     parser = _Parser(
         prog="rppg",
         description="Pulse and motion from a camera or a video. Shows a rate only when the "
@@ -74,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"rppg {__version__}")
     parser.set_defaults(hold_notices=False)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in modules_of("rppg.cli.commands"):
+    for command in modules_of("rppg.cli.commands", wanted=first_word):
         command.add_to(commands)
     for command_parser in commands.choices.values():
         command_parser.allow_abbrev = False  # a later option would break a script's short form

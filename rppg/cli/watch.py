@@ -64,13 +64,13 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
 
 
 def _get_ready() -> None:
-    from rppg.camera.rehearsal import rehearse
+    from rppg.camera.rehearsal import rehearse_once
 
     notice = threading.Timer(_LONG_WAIT_S, print_notice, ["compiling, for this first run only"])
     if sys.stderr.isatty():
         notice.start()
     try:
-        rehearse()
+        rehearse_once()
     finally:
         notice.cancel()
 
