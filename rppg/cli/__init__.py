@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from rppg import __version__
 from rppg.cli.discovery import modules_of
+from rppg.cli.options import ListedOnly
 from rppg.cli.printing import EXIT_ERROR, notices_to, print_error, print_notice
 from rppg.cli.process import run_lean
 from rppg.errors import InputError, RppgError
@@ -75,7 +76,10 @@ def _parser(first_word: str | None = None) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"rppg {__version__}")
     parser.set_defaults(hold_notices=False)
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    kind = ListedOnly if first_word in ("-h", "--help", "--version") else _Parser
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, parser_class=kind
+    )
     for command in modules_of("rppg.cli.commands", wanted=first_word):
         command.add_to(commands)
     for command_parser in commands.choices.values():

@@ -10,6 +10,10 @@ from rppg.subjects import SUBJECTS
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 
 
+class ListedOnly(argparse.ArgumentParser):
+    """Of a command that is only named in `rppg --help`, which need not wait for its options."""
+
+
 def add_camera_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("measurement")
     group.add_argument(

@@ -1,23 +1,24 @@
 """One run of any sensor: updates pass through the alert rules to every outlet."""
 
+from __future__ import annotations
+
 import argparse
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from types import ModuleType
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from rppg.alerts import AlertEngine
 from rppg.cli.config import add_alert_options, alert_settings, read_config
 from rppg.cli.discovery import modules_of
-from rppg.cli.loop import Outlet, run_loop, until
-from rppg.cli.options import add_run_options
+from rppg.cli.options import ListedOnly, add_run_options
 from rppg.cli.outlets import LiveRun
-from rppg.cli.outputs import open_outputs
 from rppg.cli.printing import print_notice
-from rppg.cli.summary import conclude
 from rppg.errors import RppgError
 from rppg.readings import Update
 from rppg.view.terminal import ProgressLine, StatusLine
+
+if TYPE_CHECKING:
+    from rppg.cli.loop import Outlet
 
 INFANT_NOTICE = (
     "This is not a medical device and does not prevent SIDS. "
@@ -28,6 +29,8 @@ _OUTLETS = "rppg.cli.outlets"
 
 def add_session_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
     """Every option that `run_session` reads, except `--subject`."""
+    if isinstance(parser, ListedOnly):
+        return
     add_run_options(parser)
     add_alert_options(parser)
     if live:
@@ -52,6 +55,11 @@ def run_session(
     A live source must yield updates several times a second, even empty ones: they carry the
     acknowledgements. `extra_outlets` may be a function, for outlets that need the `LiveRun`.
     """
+    from rppg.alerts import AlertEngine
+    from rppg.cli.loop import run_loop, until
+    from rppg.cli.outputs import open_outputs
+    from rppg.cli.summary import conclude
+
     config = read_config(args.config)
     engine = AlertEngine(subject=args.subject, settings=alert_settings(args, config), sensor=sensor)
     run = LiveRun(

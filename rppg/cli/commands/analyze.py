@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from rppg.cli import options
-from rppg.cli.outputs import check_batch_outputs, check_outputs, for_input
 from rppg.cli.session import add_session_options
 
 
@@ -35,6 +34,8 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from rppg.cli.outputs import check_batch_outputs, for_input
+
     runs = [for_input(args, recording) for recording in args.inputs]
     if len(runs) == 1:
         return _run_alone(runs[0])
@@ -46,6 +47,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _run_alone(args: argparse.Namespace) -> int:
     from rppg.capture import open_recording
+    from rppg.cli.outputs import check_outputs
     from rppg.cli.watch import watch_recording
 
     check_outputs(args, Path(args.input))
