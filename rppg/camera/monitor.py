@@ -1,6 +1,5 @@
 """The streaming monitor: push timestamped frames, get readings."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,12 +19,15 @@ from rppg.pulse.gate import Gate
 from rppg.pulse.schedule import Schedule
 from rppg.readings import Motion, Reading, Reason, Update
 from rppg.subjects import subject_named
+from rppg.tables.numbers import LARGEST
 
 if TYPE_CHECKING:
     from rppg.camera.scene import Scene
     from rppg.skin.samples import Outline, SkinSample
 
 METHODS = ("auto", "classic")
+TRACE_GAIN = 65536
+"""A trace may run from 0 to 1, where floors meant for 8-bit levels would flatten it."""
 STALE_S = 1.0
 """A frame older than this no longer says who is there or how they move."""
 
@@ -117,8 +119,9 @@ class Monitor:
             self._method.add_sighting(time_s, self._sample.sighting, keyframe=keyframe)
 
     def _add_levels(self, time_s: float, levels: tuple[float, ...]) -> None:
-        if not all(map(math.isfinite, levels)):
+        if not all(abs(level) <= LARGEST for level in levels):  # also NaN
             return
+        levels = tuple(level * TRACE_GAIN for level in levels)
         if self._lighting.due(time_s):
             self._lighting.update(time_s, is_infrared_skin(levels))
             self._follow_lighting()

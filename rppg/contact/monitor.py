@@ -16,6 +16,7 @@ from rppg.pulse.gate import Gate
 from rppg.pulse.schedule import BATCHES_PER_S, LONGEST_JUMP_S, SAME_TIME_S
 from rppg.readings import Beat, Reading, Reason, Update, WavePoint
 from rppg.subjects import subject_named
+from rppg.tables.numbers import measured
 
 WORN_RANGE_BPM = (30, 240)
 """Adults wear sensors asleep and sprinting, and contact gives signal enough for the whole range."""
@@ -151,4 +152,4 @@ def _rows(layout: Layout, channels: Mapping[str, ArrayLike], length: int) -> Flo
         if len(column) != length:
             raise InputError(f"{name} has {len(column)} values for {length} times: give one each")
         rows[:, names.index(name)] = column
-    return rows
+    return measured(rows)

@@ -156,6 +156,9 @@ class RateCore:
         samples_per_min = 60 * (len(times_s) - 1) / max(times_s[-1] - times_s[0], 1)
         if samples_per_min - bpm < max_bpm:  # it could be the alias of a faster pulse
             return Reason.LOW_SAMPLE_RATE
+        steps_s = times_s[1:] - times_s[:-1]  # a quick stretch lifts the mean, and mends no other
+        if steps_s[steps_s > 60 / (bpm + max_bpm)].sum() > (times_s[-1] - times_s[0]) / 2:
+            return Reason.LOW_SAMPLE_RATE
         if trusted and min_bpm - RANGE_SLACK_BPM <= bpm <= max_bpm + RANGE_SLACK_BPM:
             return None
         young = len(self._steps[0]) < WARM_UP_S * GRID_HZ

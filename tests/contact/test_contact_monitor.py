@@ -214,3 +214,13 @@ def test_too_few_samples_a_second_are_named():
 def test_bad_input_is_named(times_s, channels, canceller, message):
     with pytest.raises(InputError, match=message):
         ContactMonitor(canceller=canceller).push(times_s, channels)
+
+
+@pytest.mark.parametrize("name", ["green", "acc_x"])
+def test_values_too_large_to_be_measured_are_missing(name):
+    times_s = clock(12)
+    channels = wristband(times_s, Heart(80))
+    channels[name][200:260] = np.nan
+    expected = measure(times_s, channels)
+    channels[name][200:260:2], channels[name][201:260:2] = 1.7e308, -1.7e308
+    assert measure(times_s, channels) == expected

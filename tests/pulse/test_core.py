@@ -87,3 +87,9 @@ def test_a_clean_channel_outweighs_a_noisy_one_and_a_dead_one():
     estimates, _ = run(times, np.column_stack([loud, wave, np.ones(len(times))]))
     assert estimates[-1].doubt is None
     assert estimates[-1].bpm == pytest.approx(90, abs=5)
+
+
+def test_a_quick_start_does_not_vouch_for_the_slow_samples_after_it():
+    times = np.r_[0 : 1 : 1 / 30, 1 : 20 : 1 / 4]
+    estimates, _ = run(times, Heart(168).wave(times))
+    assert all(estimate.doubt for estimate in estimates)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rppg.camera import Monitor
@@ -69,9 +69,10 @@ def through_trace_monitor(bpm, method, gain=1, origin_s=0):
 
 
 @SEEDED
-@given(RATES_BPM, st.sampled_from(["auto", "classic"]), gains(-2, 3), ORIGINS_S)
+@example(80, "auto", 1 / 255, 0)
+@given(RATES_BPM, st.sampled_from(["auto", "classic"]), gains(-3, 3), ORIGINS_S)
 def test_the_trace_monitor(bpm, method, gain, origin_s):
-    """From levels near 1 to 16 bits. It takes single rows, and an offset is a change of colour."""
+    """From 0 to 1, up to 16 bits. It takes single rows, and an offset is a change of colour."""
     found = through_trace_monitor(bpm, method, gain, origin_s)
     assert_same(found, through_trace_monitor(bpm, method))
 

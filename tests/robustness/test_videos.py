@@ -106,5 +106,6 @@ def test_too_few_pictures_give_no_alias(tmp_path):
 def test_repeats_do_not_pass_for_pictures(tmp_path, capsys, codec):
     slow = film(tmp_path / "m.nut", fps=4, bpm=168)
     rows = analyze(encode(slow, tmp_path / "v.mkv", *codec, "-vf", "fps=30"))
-    assert {(row["bpm"], row["reason"]) for row in rows[-3:]} == {("", "low_sample_rate")}
+    assert not rates(rows)
+    assert rows[-1]["reason"] == "low_sample_rate"
     assert "of 450 frames only repeat a picture" in capsys.readouterr().err
