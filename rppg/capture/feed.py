@@ -9,7 +9,7 @@ import cv2
 from rppg.arrays import Image
 from rppg.capture.backlog import PackedFrame, Workload
 from rppg.capture.clock import FrameClock, Tick
-from rppg.capture.decoder import Keyframes
+from rppg.capture.decoder import Anchors, Keyframes
 from rppg.capture.devices import Connection
 from rppg.capture.exposure import ExposureLock
 from rppg.capture.frames import Frame
@@ -49,7 +49,7 @@ class Feed(Source):
     def frames(self) -> Iterator[Frame]:
         """Those of the present connection. Raises DeviceError when it is lost."""
         capture = self._connection.capture
-        keyframes, workload = Keyframes(), Workload()
+        keyframes, anchors, workload = Keyframes(), Anchors(), Workload()
         warm_s = time.perf_counter() + (0.0 if self.is_file else _WARM_UP_S)
         while (image := self._next_image()) is not None:
             arrival_s = time.perf_counter()
@@ -63,7 +63,9 @@ class Feed(Source):
                 time.thread_time(),
             )
             kind = PackedFrame if self._packed else Frame
-            frame = kind(self._clock.time_s(tick), image, keyframe)
+            time_s = self._clock.time_s(tick)
+            keyframe |= not self._connection.has_controls and anchors.is_anchor(capture, time_s)
+            frame = kind(time_s, image, keyframe)
             if workload.is_too_heavy(tick):
                 self._lighten()
             if self._lock:

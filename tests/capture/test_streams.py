@@ -12,6 +12,7 @@ import pytest
 
 from rppg.capture import open_live, open_recording
 from rppg.capture.devices import connect_stream
+from rppg.capture.feed import Feed
 from rppg.capture.frames import Gap
 from rppg.capture.urls import redact
 from rppg.errors import DeviceError, InputError
@@ -137,3 +138,11 @@ def test_video_on_a_web_server_keeps_its_times(tmp_path):
     handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
     with serving(handler) as url, open_live(f"{url}/v.mp4") as source:
         assert list(source)[-1].time_s == pytest.approx(14 / 30)
+
+
+def test_a_slow_streams_b_frames_are_marked_like_key_frames(tmp_path):
+    options = ("-vf", "fps=10", "-frames:v", 10, "-x264-params", "b-adapt=0:scenecut=0")
+    make_video(tmp_path / "v.mp4", *H264, *options, "-movflags", "faststart")
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with serving(handler) as url, Feed(url, partial(connect_stream, f"{url}/v.mp4")) as feed:
+        assert [index for index, frame in enumerate(feed.frames()) if frame.keyframe] == [4, 8]
