@@ -21,6 +21,13 @@ USER_FOLDERS = {
 }
 
 
+def pytest_configure():
+    """Load OpenCV as the command does: the first use of FFmpeg fixes its log level for good."""
+    from rppg.capture.opencv import require_opencv
+
+    require_opencv()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_home(tmp_path_factory):
     """A throwaway home, for the tests and for every program that they start."""
