@@ -8,7 +8,7 @@ import time
 import neurokit2
 import numpy as np
 
-from rppg.contact import ContactMonitor
+from rppg import ContactMonitor
 from rppg.sim.heart import Heart
 from rppg.sim.worn import Movement, wristband
 

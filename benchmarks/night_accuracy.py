@@ -16,7 +16,7 @@ CASES = {
 
 def main() -> None:
     for subject, cases in CASES.items():
-        for strength in (0.001, 0.002):
+        for strength in (0.0003, 0.001, 0.002):
             errors, breath_errors, points = [], [], 0
             for seed, (name, turn, bpm, breaths) in enumerate(cases):
                 heart = Heart(bpm, breaths_per_min=breaths, seed=seed)
@@ -38,7 +38,7 @@ def main() -> None:
             low, high = limits_of_agreement(np.array(errors))
             worst = max(map(abs, breath_errors), default=np.nan)
             print(
-                f"{subject}, {strength:.1%}: coverage {len(errors) / points:.0%}, limits of "
+                f"{subject}, {strength:.2%}: coverage {len(errors) / points:.0%}, limits of "
                 f"agreement {low:+.2f} to {high:+.2f} bpm; breathing coverage "
                 f"{len(breath_errors) / points:.0%}, worst error {worst:.1f} a minute",
                 flush=True,

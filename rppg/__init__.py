@@ -1,6 +1,7 @@
 """Contactless pulse monitor. Not a medical device.
 
-`analyze` measures a whole recording in one call; `Monitor` takes one frame at a time.
+`analyze` measures a whole recording in one call; `Monitor` takes one frame at a time, and
+`ContactMonitor` the samples of a worn sensor.
 """
 
 from importlib import import_module
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from rppg.alerts import AlertEngine
     from rppg.analysis import Analysis, IncompleteInputError, analyze
     from rppg.camera import Monitor
+    from rppg.contact.monitor import ContactMonitor
     from rppg.readings import (
         Alert,
         AlertEvent,
@@ -37,6 +39,7 @@ __all__ = [
     "AlertState",
     "Analysis",
     "Beat",
+    "ContactMonitor",
     "DeviceError",
     "IncompleteInputError",
     "InputError",
@@ -61,6 +64,7 @@ _LAZY_NAMES = {
     "rppg.alerts": ("AlertEngine",),
     "rppg.analysis": ("Analysis", "IncompleteInputError", "analyze"),
     "rppg.camera": ("Monitor",),
+    "rppg.contact.monitor": ("ContactMonitor",),
     "rppg.readings": (
         "Alert",
         "AlertEvent",

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from rppg.contact import CANCELLERS, ContactMonitor
+from rppg import ContactMonitor
+from rppg.contact.names import CANCELLERS
 from rppg.errors import InputError
 from rppg.readings import Motion, Reason, Status
 from rppg.sim.heart import Heart

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rppg.contact import ContactMonitor
+from rppg import ContactMonitor
 from rppg.readings import Update
 
 AXES = ("acc_x", "acc_y", "acc_z")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rppg.contact import ContactMonitor
+from rppg import ContactMonitor
 from rppg.sim.optics.medium import Layer, Medium
 
 # Answers from Wang and Jacques' MCML manual.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rppg.contact import ContactMonitor
+from rppg import ContactMonitor
 from rppg.errors import InputError
 from rppg.sim import Heart
 from rppg.sim.optics.batches import Effort
