@@ -26,6 +26,10 @@ _SHORT_SHARE = 0.8
 """Declared lengths are estimates and may count sound or a late start: a notice, not an error."""
 _UNTIMED_SUFFIXES = {".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg"}
 """Bare bit streams, for which FFmpeg would make up 25 frames a second."""
+_ONE_THREAD_PIXELS = 1280 * 720
+"""Up to this size, handing a picture between threads costs more time than it saves."""
+_MJPEG = int.from_bytes(b"MJPG", "little")
+"""FFmpeg decodes it on one thread at any size."""
 
 
 class VideoFile(Source):
@@ -37,7 +41,7 @@ class VideoFile(Source):
         self._cut_off = is_cut_off(path)
         self._time_s = 0.0
         self._finished = self._damaged = False
-        self._capture = cv2.VideoCapture(_ffmpeg_name(path), cv2.CAP_FFMPEG)
+        self._capture = _open(_ffmpeg_name(path))
         try:
             self._check(path, fps)
         except InputError:
@@ -131,6 +135,16 @@ class VideoFile(Source):
 
     def _release(self) -> None:
         self._capture.release()
+
+
+def _open(name: str) -> cv2.VideoCapture:
+    """With threads only where they help. Their number cannot be changed once a file is open."""
+    capture = cv2.VideoCapture(name, cv2.CAP_FFMPEG, [cv2.CAP_PROP_N_THREADS, 1])
+    width, height = picture_size(capture)
+    if width * height <= _ONE_THREAD_PIXELS or capture.get(cv2.CAP_PROP_FOURCC) == _MJPEG:
+        return capture
+    capture.release()
+    return cv2.VideoCapture(name, cv2.CAP_FFMPEG)
 
 
 def _ffmpeg_name(path: Path) -> str:
