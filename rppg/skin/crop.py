@@ -1,20 +1,18 @@
 """The neighbourhood of a face at reduced size, with no rounding."""
 
-import math
-
 from rppg.arrays import Image
 from rppg.skin.geometry import Pixels, Pose, Window
 from rppg.skin.pixels import MOST_MERGED, resampled, resampled_grey, smooth_block_means
 
 BINNED_FACE_PX = 54  # about the raster that the skin is sampled on, so every pixel counts
-MAX_READ_FACE_PX = 280  # of a wider face only every nth pixel is read, which bounds the cost
+READ_FACE_PX = 160  # of a face n times as wide only every nth pixel is read, which bounds the cost
 
 
 class Binning:
     """How frame pixels are merged. It stays fixed between keys, as a change would leave a step."""
 
     def __init__(self, face_width_px: float) -> None:
-        self.stride = math.ceil(face_width_px / MAX_READ_FACE_PX)
+        self.stride = max(1, int(face_width_px / READ_FACE_PX))
         self.merged = min(max(1, round(face_width_px / self.stride / BINNED_FACE_PX)), MOST_MERGED)
         self.pitch_px = self.stride * self.merged
 
