@@ -10,14 +10,15 @@ from dataclasses import dataclass
 
 log = logging.getLogger(__name__)
 
+BUSY_SHARE = 0.7
+"""A reader this busy is working through a backlog, so arrival says nothing about capture."""
+
 _MAX_JUMP_S = 1.0
 """A stamp that advances this much more than the computer's clock has been reset."""
 _WINDOW_S = 2.0
 """Long enough for some frame in it to arrive without being held up."""
 _MAX_DRIFT = 0.02
 """Crystals agree to 0.01 %; 25 frames a second stamped as 24 is 4 %."""
-_BUSY_SHARE = 0.7
-"""A reader this busy is working through a backlog, so arrival says nothing about capture."""
 _MIN_STEP_S = 1e-4
 
 
@@ -27,8 +28,8 @@ class Tick:
 
     arrival_s: float
     device_s: float | None
-    cpu_s: float = 0.0
-    """Processor time that the reading thread has used."""
+    busy_s: float = 0.0
+    """Time in which the reading thread was not waiting for the device."""
 
 
 class FrameClock:
@@ -69,7 +70,7 @@ class FrameClock:
         if length_s < _WINDOW_S:
             return
         drift = 0.0
-        busy = tick.cpu_s - self._window.cpu_s > _BUSY_SHARE * length_s
+        busy = tick.busy_s - self._window.busy_s > BUSY_SHARE * length_s
         if self._earlier_least_lag_s is not None and not busy:
             drift = (self._least_lag_s - self._earlier_least_lag_s) / length_s
         drifts = (drift, self._earlier_drift)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 import cv2
 
 from rppg.arrays import Image
-from rppg.capture.backlog import PackedFrame, Workload
+from rppg.capture.backlog import MAX_BEHIND_S, FellBehindError, PackedFrame, Workload, busy_s
 from rppg.capture.clock import FrameClock, Tick
 from rppg.capture.decoder import Anchors, Keyframes
 from rppg.capture.devices import Connection
@@ -60,24 +60,28 @@ class Feed(Source):
             tick = Tick(
                 stamp_s if self.is_file else arrival_s,
                 stamp_s if self._connection.has_clock else None,
-                time.thread_time(),
+                busy_s(),
             )
             kind = PackedFrame if self._packed else Frame
             time_s = self._clock.time_s(tick)
             keyframe |= not self._connection.has_controls and anchors.is_anchor(capture, time_s)
             frame = kind(time_s, image, keyframe)
-            if workload.is_too_heavy(tick):
-                self._lighten()
+            if workload.is_too_heavy(tick, time_s):
+                self._lighten(workload.behind_s)
             if self._lock:
                 self._lock.update(frame)
             yield frame
         if not self.is_file:
             raise DeviceError(f"{self.name} sends no more pictures; check its power and connection")
 
-    def _lighten(self) -> None:
+    def _lighten(self, behind_s: float) -> None:
         """A camera's driver drops what is not read in time. The network keeps it all."""
         connection = self._connection
-        if self._overloaded or connection.is_file or connection.has_controls:
+        if connection.is_file or connection.has_controls:
+            return
+        if behind_s > MAX_BEHIND_S:
+            raise FellBehindError(self.name, behind_s)
+        if self._overloaded:
             return
         self._overloaded = True
         # A stream without a clock is MJPEG, whose frames stand alone. In others each builds on

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 
+from rppg.capture.backlog import FellBehindError
 from rppg.capture.frames import Frame
 from rppg.capture.frozen import FrozenPicture
 from rppg.capture.source import Item, Source
@@ -52,6 +53,10 @@ class Reconnecting(Source):
             except Exception as error:  # drivers fail in ways of their own
                 if self._last is None:
                     raise
+                if isinstance(
+                    error, FellBehindError
+                ):  # the newest frame was shot that much earlier
+                    self._last = (self._last[0], self._last[1] - error.behind_s)
                 # Only our own messages are known to hold no password.
                 ours = isinstance(error, RppgError)
                 self._report(str(error) if ours else f"{self.name} failed ({type(error).__name__})")
