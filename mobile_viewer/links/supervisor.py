@@ -2,6 +2,8 @@
 
 import asyncio
 import logging
+import time
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -11,6 +13,7 @@ from mobile_viewer.state import ViewerState
 from mobile_viewer.view import Device
 from rppg.errors import DeviceError, RppgError
 from rppg.link.heart_rate import HeartRateMeasurement
+from rppg.link.throttle import Throttle
 from rppg.link.wire import SEQUENCES, Message
 
 RECONNECT_AFTER_S = 8.0
@@ -19,6 +22,8 @@ RETRY_S = 1.0
 """Between attempts, with no backing off: someone is unwatched meanwhile."""
 RESEND_S = 1.0
 """The monitor confirms with its next list of alerts, which comes each second."""
+MAX_PER_S = 50
+"""Of each kind of message, so that a flood of one cannot crowd out an alert."""
 _TICK_S = 0.05
 
 _log = logging.getLogger(__name__)
@@ -33,6 +38,7 @@ class Supervisor:
         self._transport, self._device, self._state = transport, device, state
         self._failure = ""
         self._sequences = count()
+        self._throttles: dict[type, Throttle] = defaultdict(lambda: Throttle(MAX_PER_S))
 
     async def run(self) -> None:
         while True:
@@ -50,8 +56,11 @@ class Supervisor:
             await asyncio.sleep(RETRY_S)
 
     def take(self, message: Message | HeartRateMeasurement) -> None:
-        self.status = ""
-        self._state.take(message)
+        if self._throttles[type(message)].admits(time.monotonic()):
+            self.status = ""
+            self._state.take(message)
+        else:
+            self.status = f"The device sends over {MAX_PER_S} messages a second: some are ignored"
 
     def note(self, text: str) -> None:
         self.status = text

@@ -3,12 +3,14 @@
 import sys
 import threading
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
 from mobile_viewer import settings
 from mobile_viewer.links import Transport, demo, serial_port, supervisor
 from mobile_viewer.session import Session
+from mobile_viewer.state import ViewerState
 from mobile_viewer.view import Device, Route
 from rppg.errors import DeviceError
 from rppg.link.framing import FrameDecoder
@@ -52,6 +54,18 @@ def test_a_port_that_is_missing_appears_vanishes_and_returns(tmp_path, port):
         assert until(lambda: session.view().watch.sounding)[0].text == "Connection lost"
         with closing(Terminal(port)) as terminal:
             arrives(terminal, session, 99)
+
+
+def test_a_flood_of_readings_is_cut_short_and_lets_an_alert_through(monkeypatch):
+    monkeypatch.setattr(supervisor, "time", SimpleNamespace(monotonic=lambda: 0.0))
+    state = ViewerState(FakeClock())
+    link = supervisor.Supervisor(demo.TRANSPORT, Device(Route.DEMO, ""), state)
+    for bpm in (120,) * 100 + (80,) * 1000:
+        link.take(vitals(bpm))
+    assert state.watch().bpm == 120
+    assert "over 50 messages a second" in link.status
+    link.take(raised())
+    assert state.watch().sounding
 
 
 def test_garbage_suggests_the_baud_rate_and_an_acknowledgement_gets_back(tmp_path, port):
