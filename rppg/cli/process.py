@@ -29,4 +29,6 @@ def run_lean() -> Iterator[None]:
     try:
         yield
     finally:
+        gc.freeze()  # with the next line: they count as old, or would all be searched at once
+        gc.unfreeze()
         gc.set_threshold(*before)
