@@ -11,6 +11,7 @@ PATCHES = 8
 SIDE_WIDTHS = 0.3  # of the face
 MAX_SIDE_SHARE = 1 / 8  # of the frame, so that patches fit in the corners of a close-up
 MAX_READ_PX = 48  # a larger patch is thinned to this side
+MAX_SIDE_PX = 2 * MAX_READ_PX  # thinned further, it would fetch more memory and read no more
 HEAD_RADII = 0.75 + 0.9j  # face widths, with ears and room to sway
 NECK_HALF_WIDTH = 0.65
 DIM_LEVEL = 40.0  # below this a patch shows ever more noise and less light
@@ -38,7 +39,8 @@ class Surround:
 
     def __init__(self, image: Image, pose: Pose, complexion: Complexion) -> None:
         height, width = image.shape[:2]
-        side = max(1, int(min(SIDE_WIDTHS * pose.width, MAX_SIDE_SHARE * min(height, width))))
+        largest = min(MAX_SIDE_SHARE * min(height, width), MAX_SIDE_PX)
+        side = max(1, int(min(SIDE_WIDTHS * pose.width, largest)))
         corners = pose.all_to_frame(_RINGS) - side / 2 * (1 + 1j)
         xs, ys = np.clip(corners.real, 0, width - side), np.clip(corners.imag, 0, height - side)
         self._side = side
