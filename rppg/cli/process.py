@@ -13,8 +13,8 @@ _THREAD_LIMITS = (
     "MKL_NUM_THREADS",
     "OPENCV_FOR_THREADS_NUM",
 )
-_OBJECTS_PER_COLLECTION = 100_000
-"""Loading makes some 80 000 objects that never die, and by default are searched many times."""
+_OBJECTS_PER_COLLECTION = 200_000
+"""Loading makes over 100 000 objects that never die, and by default are searched many times."""
 
 
 @contextmanager
