@@ -14,7 +14,7 @@ class ListedOnly(argparse.ArgumentParser):
     """Of a command that is only named in `rppg --help`, which need not wait for its options."""
 
 
-def add_camera_options(parser: argparse.ArgumentParser) -> None:
+def add_measurement_group(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     group = parser.add_argument_group("measurement")
     group.add_argument(
         "--subject",
@@ -22,6 +22,11 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
         default="adult",
         help="sets the range of rates and the alerts (default: adult)",
     )
+    return group
+
+
+def add_camera_options(parser: argparse.ArgumentParser) -> None:
+    group = add_measurement_group(parser)
     group.add_argument(
         "--method",
         choices=["auto", "classic"],

@@ -8,7 +8,6 @@ from rppg.cli import options
 from rppg.cli.session import add_session_options, run_session
 from rppg.contact.names import CANCELLERS
 from rppg.errors import InputError
-from rppg.subjects import SUBJECTS
 
 _CAMERA_OPTIONS = {"method": ["auto", "classic"], "mode": ["auto", "day", "night"]}
 
@@ -60,13 +59,7 @@ def add_to(commands: options.Commands) -> None:
         default=False,
         help="play a recording in real time, as a live sensor",
     )
-    group = parser.add_argument_group("measurement")
-    group.add_argument(
-        "--subject",
-        choices=list(SUBJECTS),
-        default="adult",
-        help="sets the range of rates and the alerts (default: adult)",
-    )
+    group = options.add_measurement_group(parser)
     group.add_argument(
         "--canceller",
         choices=CANCELLERS,
