@@ -15,6 +15,7 @@ from rppg.readings import AlertKind, AlertState
 LOST_S = 15.0  # as on the page of one monitor; a restart of a monitor or a broker fits inside
 REMIND_S = 300.0  # how long a silence lasts that no monitor is timing
 _STEADY_S = 3.0  # a broker that drops us again at once has not come back
+_ROUNDING_S = 1.0  # an event's time comes cut to whole seconds
 
 _BROKER_LOST = Cause(kind="broker_lost", text="Broker lost")
 _OFFLINE = Cause(kind="offline", text="Monitor lost")
@@ -120,8 +121,8 @@ class RoomsBoard(Board):
         for raised, cleared in _pairs(news):
             age_s = (datetime.now(UTC) - raised.at).total_seconds()
             lasted_s = max(0.0, (cleared.at - raised.at).total_seconds())
-            if known is None and age_s - lasted_s > now_s:  # over before this dashboard began
-                continue
+            if known is None and age_s - lasted_s > now_s + _ROUNDING_S:
+                continue  # over before this dashboard began
             cause = Cause(
                 kind=raised.kind,
                 text=raised.kind.text,

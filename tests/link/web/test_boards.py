@@ -202,6 +202,17 @@ def test_an_alert_that_came_and_went_during_an_outage_is_told_once(rig):
     assert past["ended_s"] - past["began_s"] == pytest.approx(8)
 
 
+def test_an_alert_of_the_first_second_is_told_though_its_time_was_rounded_down(rig):
+    at = datetime.now(UTC) - timedelta(seconds=0.9)
+    recent = tuple(
+        Notice(kind=LOW.kind, state=state, at=at)
+        for state in (AlertState.RAISED, AlertState.CLEARED)
+    )
+    rig.now_s = 0.8
+    rig.rooms.change(RoomState("Cot", recent=recent))
+    assert [past["kind"] for past in told(rig.rooms)] == ["pulse_low"]
+
+
 def test_a_removed_room_takes_its_alerts_with_it(rig):
     rig.run(1, RoomState("Cot", alerts=(LOW,)), RoomState("Den", name_clash=True))
     cursor = Cursor(**rig.rooms.state(Cursor())["cursor"])
