@@ -1,6 +1,7 @@
 """Keeps every test on one thread and out of the user's own folders."""
 
 import os
+import signal
 
 import pytest
 
@@ -26,6 +27,13 @@ def pytest_configure():
     from rppg.capture.opencv import require_opencv
 
     require_opencv()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interruptible():
+    """A background job ignores Ctrl-C, and the programs that the tests start would inherit that."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

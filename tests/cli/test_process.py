@@ -15,8 +15,6 @@ LIVE = ("--no-window", "--no-sound")
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_closes_the_files_and_prints_the_summary(tmp_path, stop):
-    if signal.getsignal(stop) is signal.SIG_IGN:
-        pytest.skip("the tests were started with this signal ignored")
     trace, table = write_trace(tmp_path / "trace.csv", 200), tmp_path / "r.csv.gz"
     with started("monitor", trace, *LIVE, "--out", table) as process:
         assert "bpm" in process.stdout.readline()

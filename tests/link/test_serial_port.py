@@ -92,11 +92,11 @@ def test_an_alert_goes_out_and_its_answer_comes_back_through_noise(far, outlet, 
     assert wait_for(lambda: silenced) == [AlertKind.ABSENT]
 
 
-def test_a_port_that_is_missing_or_vanishes_is_explained_and_retried(far, outlet, caplog):
-    def complaints():  # the first may come while the fixture is still being set up
-        records = caplog.get_records("setup") + caplog.records
-        return sum("is not there" in record.getMessage() for record in records)
+def test_a_port_that_is_missing_or_vanishes_is_explained_and_retried(far, request, caplog):
+    def complaints():
+        return caplog.text.count("is not there")
 
+    outlet = request.getfixturevalue("outlet")  # only now: pytest drops what is logged before
     wait_for(complaints)
     far.plug_in()
     wait_for(lambda: 61 in far.rates(), lambda: outlet.send(update(61)))

@@ -60,9 +60,10 @@ def test_a_night_with_a_real_monitor(open_phone, tmp_path, monkeypatch):
     assert [float(row["time_s"]) for row in rows] == list(range(1, len(rows) + 1))
     assert (rows[0]["bpm"], float(rows[-1]["bpm"])) == ("", pytest.approx(96, abs=5))
     alerts = csv.DictReader(phone.download("#export-alerts").splitlines())
-    assert [(row["kind"], row["acknowledged"]) for row in alerts] == [
-        ("pulse_high", "1"),
+    # The loss dates from the last reading, which may be the one that raised the alert.
+    assert sorted((row["kind"], row["acknowledged"]) for row in alerts) == [
         ("connection_lost", "1"),
+        ("pulse_high", "1"),
     ]
 
     monkeypatch.delenv("RPPG_WEB_TOKEN")

@@ -129,8 +129,6 @@ def test_a_log_gets_progress_too(rppg, monkeypatch):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_finished_runs():
-    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
-        pytest.skip("the tests were started with this signal ignored")
     Path("long.mci").write_text(two_runs(10**12))
     ours, theirs = os.openpty()
     with started("optics", "run", Path("long.mci").resolve(), "--json", stderr=theirs) as process:
