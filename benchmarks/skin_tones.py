@@ -1,10 +1,9 @@
 """The drawn subject in each Monk tone, with the pulse that the skin model gives that tone."""
 
+from benchmarks.night_accuracy import DURATION_S, FIRST_POINT_S
 from rppg.sim import Camera, Heart, Looks, SyntheticSubject
 from tests.support.watching import errors_bpm, watch
 
-DURATION_S = 72
-FIRST_POINT_S = 12  # as in the references of the real sets
 RATES_BPM = (58, 76, 104)
 
 

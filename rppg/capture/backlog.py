@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from rppg.capture.clock import BUSY_SHARE, Tick
+from rppg.capture.clock import Tick
 from rppg.capture.frames import Frame
 from rppg.errors import DeviceError
 
@@ -50,7 +50,7 @@ class Workload:
         if length_s < _WINDOW_S:
             return False
         self._since = tick, time_s
-        busy = tick.busy_s - since.busy_s > BUSY_SHARE * length_s
+        busy = tick.was_busy_since(since)
         self.behind_s = max(self.behind_s + length_s - (time_s - since_s), 0.0) if busy else 0.0
         return busy
 

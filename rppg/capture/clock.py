@@ -10,15 +10,14 @@ from dataclasses import dataclass
 
 log = logging.getLogger(__name__)
 
-BUSY_SHARE = 0.7
-"""A reader this busy is working through a backlog, so arrival says nothing about capture."""
-
 _MAX_JUMP_S = 1.0
 """A stamp that advances this much more than the computer's clock has been reset."""
 _WINDOW_S = 2.0
 """Long enough for some frame in it to arrive without being held up."""
 _MAX_DRIFT = 0.02
 """Crystals agree to 0.01 %; 25 frames a second stamped as 24 is 4 %."""
+_BUSY_SHARE = 0.7
+"""A reader this busy is working through a backlog, so arrival says nothing about capture."""
 _MIN_STEP_S = 1e-4
 
 
@@ -30,6 +29,9 @@ class Tick:
     device_s: float | None
     busy_s: float = 0.0
     """Time in which the reading thread was not waiting for the device."""
+
+    def was_busy_since(self, earlier: "Tick") -> bool:
+        return self.busy_s - earlier.busy_s > _BUSY_SHARE * (self.arrival_s - earlier.arrival_s)
 
 
 class FrameClock:
@@ -70,8 +72,7 @@ class FrameClock:
         if length_s < _WINDOW_S:
             return
         drift = 0.0
-        busy = tick.busy_s - self._window.busy_s > BUSY_SHARE * length_s
-        if self._earlier_least_lag_s is not None and not busy:
+        if self._earlier_least_lag_s is not None and not tick.was_busy_since(self._window):
             drift = (self._least_lag_s - self._earlier_least_lag_s) / length_s
         drifts = (drift, self._earlier_drift)
         if min(drifts) > _MAX_DRIFT or max(drifts) < -_MAX_DRIFT:

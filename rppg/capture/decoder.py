@@ -58,6 +58,10 @@ def picture_size(capture: Capture) -> tuple[int, int]:
     return int(capture.get(cv2.CAP_PROP_FRAME_WIDTH)), int(capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
 
 
+def is_mjpeg(capture: Capture) -> bool:
+    return capture.get(cv2.CAP_PROP_FOURCC) == cv2.VideoWriter.fourcc(*"MJPG")
+
+
 def check_size(name: str, width: int, height: int) -> None:
     if width * height > MAX_PIXELS:
         raise too_large(f"{name} is {width}x{height},")

@@ -8,7 +8,7 @@ import cv2
 
 from rppg.capture import v4l2
 from rppg.capture.backend import Capture
-from rppg.capture.decoder import check_size, picture_size
+from rppg.capture.decoder import check_size, is_mjpeg, picture_size
 from rppg.capture.opencv import TIMEOUT_S
 from rppg.capture.urls import redact, scheme
 from rppg.errors import DeviceError, InputError
@@ -80,5 +80,5 @@ def connect_stream(url: str) -> Connection:
     web = kind.startswith("http")
     is_file = web and capture.get(cv2.CAP_PROP_FRAME_COUNT) > 1
     # MJPEG over HTTP carries no times, and FFmpeg makes up 25 frames a second.
-    mjpeg = capture.get(cv2.CAP_PROP_FOURCC) == cv2.VideoWriter.fourcc(*"MJPG")
-    return Connection(capture, has_clock=is_file or not (web and mjpeg), is_file=is_file)
+    has_clock = is_file or not (web and is_mjpeg(capture))
+    return Connection(capture, has_clock=has_clock, is_file=is_file)

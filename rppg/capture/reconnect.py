@@ -53,9 +53,8 @@ class Reconnecting(Source):
             except Exception as error:  # drivers fail in ways of their own
                 if self._last is None:
                     raise
-                if isinstance(
-                    error, FellBehindError
-                ):  # the newest frame was shot that much earlier
+                if isinstance(error, FellBehindError):
+                    # The newest frame was shot that much earlier than it came.
                     self._last = (self._last[0], self._last[1] - error.behind_s)
                 # Only our own messages are known to hold no password.
                 ours = isinstance(error, RppgError)

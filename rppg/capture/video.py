@@ -10,7 +10,7 @@ import cv2
 
 from rppg.arrays import Image
 from rppg.capture.containers import is_cut_off
-from rppg.capture.decoder import Anchors, Keyframes, check_size, picture_size
+from rppg.capture.decoder import Anchors, Keyframes, check_size, is_mjpeg, picture_size
 from rppg.capture.frames import Frame
 from rppg.capture.repeats import without_repeats
 from rppg.capture.source import MAX_GAP_S, Item, Source
@@ -28,8 +28,6 @@ _UNTIMED_SUFFIXES = {".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg
 """Bare bit streams, for which FFmpeg would make up 25 frames a second."""
 _ONE_THREAD_PIXELS = 1280 * 720
 """Up to this size, handing a picture between threads costs more time than it saves."""
-_MJPEG = int.from_bytes(b"MJPG", "little")
-"""FFmpeg decodes it on one thread at any size."""
 
 
 class VideoFile(Source):
@@ -141,7 +139,8 @@ def _open(name: str) -> cv2.VideoCapture:
     """With threads only where they help. Their number cannot be changed once a file is open."""
     capture = cv2.VideoCapture(name, cv2.CAP_FFMPEG, [cv2.CAP_PROP_N_THREADS, 1])
     width, height = picture_size(capture)
-    if width * height <= _ONE_THREAD_PIXELS or capture.get(cv2.CAP_PROP_FOURCC) == _MJPEG:
+    # FFmpeg decodes MJPEG on one thread at any size.
+    if width * height <= _ONE_THREAD_PIXELS or is_mjpeg(capture):
         return capture
     capture.release()
     return cv2.VideoCapture(name, cv2.CAP_FFMPEG)
