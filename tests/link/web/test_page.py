@@ -48,6 +48,8 @@ def test_a_night_with_a_real_monitor(open_phone, tmp_path, monkeypatch):
         with urlopen(f"{url}state?token={TOKEN}") as answer:  # only the alert rules can set this
             assert json.load(answer)["episodes"][0]["acknowledged"]
 
+        # The loss dates from the last reading, which must not be the one that raised the alert.
+        phone.wait_until("view.dataS > book.episodes[0].beganS + 0.5")
         process.kill()
         phone.expect("#why").to_contain_text("No data for")
         phone.expect("#bpm").to_have_text(NO_RATE)
@@ -60,10 +62,9 @@ def test_a_night_with_a_real_monitor(open_phone, tmp_path, monkeypatch):
     assert [float(row["time_s"]) for row in rows] == list(range(1, len(rows) + 1))
     assert (rows[0]["bpm"], float(rows[-1]["bpm"])) == ("", pytest.approx(96, abs=5))
     alerts = csv.DictReader(phone.download("#export-alerts").splitlines())
-    # The loss dates from the last reading, which may be the one that raised the alert.
-    assert sorted((row["kind"], row["acknowledged"]) for row in alerts) == [
-        ("connection_lost", "1"),
+    assert [(row["kind"], row["acknowledged"]) for row in alerts] == [
         ("pulse_high", "1"),
+        ("connection_lost", "1"),
     ]
 
     monkeypatch.delenv("RPPG_WEB_TOKEN")
