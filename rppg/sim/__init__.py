@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rppg.sim.effects import MONK_TONES_RGB, Breathing, Camera, Flicker, Looks, Sway
+from rppg.sim.beat_shapes import BEAT_SHAPES
+from rppg.sim.effects import MONK_TONES_RGB, Breathing, Camera, Drift, Flicker, Looks, Sway
 from rppg.sim.heart import Heart
 from rppg.sim.script import PAPER_PROTOCOL, Action, MotionScript
 
@@ -19,11 +20,13 @@ else:
 
 
 __all__ = [
+    "BEAT_SHAPES",
     "MONK_TONES_RGB",
     "PAPER_PROTOCOL",
     "Action",
     "Breathing",
     "Camera",
+    "Drift",
     "Flicker",
     "Heart",
     "Looks",

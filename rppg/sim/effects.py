@@ -29,6 +29,7 @@ BLOOD_RGB: Rgb = (0.33, 0.77, 0.53)
 #     rppg optics sweep --over tone --wavelengths 540,850 --photons 1e6
 _GREEN_PERCENT = (0.321, 0.305, 0.277, 0.232, 0.181, 0.140, 0.0980, 0.0669, 0.0402, 0.0211)
 _INFRARED_PERCENT = (0.0294, 0.0289, 0.0282, 0.0268, 0.0251, 0.0238, 0.0223, 0.0211, 0.0198, 0.0184)
+_DRIFT_PERIODS_S = (4.3, 7.1, 11.9, 19.7, 33.1, 53.9)  # all slower than a pulse; no common period
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -105,6 +106,27 @@ class Breathing(Rhythm):
     """The chest rises and falls."""
 
     travel_px: float = 1.5
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Drift:
+    """Light that wanders slowly, as under clouds or while an exposure or a strap settles."""
+
+    depth: float = 0.01
+    """Standard deviation, as a share of the level."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.depth <= 0.25:
+            raise InputError(f"the drift's depth is {self.depth}: give a share from 0 to 0.25")
+
+    def change(self, time_s: float) -> float:
+        """As a share of the level. The slower a swing, the wider, as in a random walk."""
+        swings = (
+            period_s * math.sin(math.tau * time_s / period_s + (self.seed + 1) * period_s)
+            for period_s in _DRIFT_PERIODS_S
+        )
+        return self.depth * math.sqrt(2) * sum(swings) / math.hypot(*_DRIFT_PERIODS_S)
 
 
 def natural_strength(tone: int, *, infrared: bool = False) -> float:

@@ -9,26 +9,13 @@ from numpy.typing import ArrayLike
 
 from rppg.arrays import Floats
 from rppg.errors import InputError
+from rppg.sim.beat_shapes import BeatShape
 
 _STEP_S = 0.05  # the rate is integrated on this grid; it hardly changes in so short a time
 _BLOCK_STEPS = 600
 _BLOCK_S = _STEP_S * _BLOCK_STEPS
 _SLOW_HZ = np.array([0.0131, 0.0373, 0.0971])  # drift up to the Mayer wave; no common period
 _BREATH_SHARE = 0.5  # of the rate's variance, about as at rest
-
-
-def _one_beat() -> tuple[Floats, Floats]:
-    """Phase and height over a cycle: a steep rise to the peak at 0, then the dicrotic wave."""
-    phase = np.linspace(0, 1, 512, endpoint=False)
-    humps = ((0.0, 0.11, 1.0), (0.17, 0.13, 0.45), (0.40, 0.13, 0.45))  # centre, width, height
-    shape = np.zeros_like(phase)
-    for centre, width, height in humps:
-        shape += height * np.exp(-0.5 * (((phase - centre + 0.5) % 1 - 0.5) / width) ** 2)
-    shape = np.roll(shape - shape.mean(), -int(shape.argmax())) / np.ptp(shape)
-    return np.append(phase, 1.0), np.append(shape, shape[0])
-
-
-_BEAT_PHASE, _BEAT_HEIGHT = _one_beat()
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,14 +26,15 @@ class _Block:
     times_s: Floats
     cycles: Floats
     beating: Floats
+    bpm: Floats
 
 
 class Heart:
     """Beats at `bpm`: a number, or a function of time that gives None while there is no pulse.
 
     `variability` is the standard deviation of the rate, as a share of it. Half of the variance
-    follows the breath and half wanders slowly. Time starts at 0. Only one block of history is
-    kept, so asking in rising order of time is the cheapest.
+    follows the breath and half wanders slowly. `shape` is one of `BEAT_SHAPES`. Time starts at 0.
+    Only one block of history is kept, so asking in rising order of time is the cheapest.
     """
 
     def __init__(
@@ -55,10 +43,12 @@ class Heart:
         *,
         variability: float = 0.03,
         breaths_per_min: float = 15.0,
+        shape: str = "smooth",
         seed: int = 0,
     ) -> None:
         if not 0 <= variability <= 0.25:
             raise InputError(f"variability is {variability}: give a share from 0 to 0.25")
+        self._shape = BeatShape(shape)
         self._bpm_at = bpm if callable(bpm) else lambda _time_s: bpm
         self._swing_hz = np.append(_SLOW_HZ, breaths_per_min / 60)
         slow_shares = np.full(len(_SLOW_HZ), (1 - _BREATH_SHARE) / len(_SLOW_HZ))
@@ -70,8 +60,8 @@ class Heart:
 
     def wave(self, times_s: ArrayLike) -> Floats:
         """Blood volume: zero mean, 1 from trough to peak, highest at each beat, 0 with no pulse."""
-        cycles, beating = self._state(times_s)
-        return np.asarray(beating * np.interp(cycles % 1, _BEAT_PHASE, _BEAT_HEIGHT))
+        cycles, beating, bpm = self._state(times_s)
+        return np.asarray(beating * self._shape.height(cycles, bpm))
 
     def beats(self, until_s: float) -> Floats:
         """The times of the wave's peaks."""
@@ -88,20 +78,21 @@ class Heart:
         if end_s <= start_s:
             return None
         times_s = np.linspace(start_s, end_s, math.ceil((end_s - start_s) / _STEP_S) + 1)
-        cycles, beating = self._state(times_s)
+        cycles, beating, _ = self._state(times_s)
         beating_s = float(np.trapezoid(beating, times_s))
         return 60 * float(cycles[-1] - cycles[0]) / beating_s if beating_s > _STEP_S else None
 
-    def _state(self, times_s: ArrayLike) -> tuple[Floats, Floats]:
-        """Cycles so far, and 1 where there is a pulse."""
+    def _state(self, times_s: ArrayLike) -> tuple[Floats, Floats, Floats]:
+        """Cycles so far, 1 where there is a pulse, and the rate that was asked for."""
         times = np.asarray(times_s, dtype=float)
-        cycles, beating = np.zeros_like(times), np.zeros_like(times)
+        cycles, beating, bpm = (np.zeros_like(times) for _ in range(3))
         if times.size:
             for block in self._blocks(times.min(), times.max()):
                 inside = times // _BLOCK_S == block.index
                 cycles[inside] = np.interp(times[inside], block.times_s, block.cycles)
                 beating[inside] = np.interp(times[inside], block.times_s, block.beating)
-        return cycles, beating
+                bpm[inside] = np.interp(times[inside], block.times_s, block.bpm)
+        return cycles, beating, bpm
 
     def _blocks(self, start_s: float, end_s: float) -> Iterator[_Block]:
         for index in range(max(0, int(start_s // _BLOCK_S)), int(end_s // _BLOCK_S) + 1):
@@ -119,4 +110,4 @@ class Heart:
         swing = np.sin(math.tau * np.outer(times_s, self._swing_hz) + self._swing_phases)
         rate_hz = bpm / 60 * (1 + swing @ self._swings)
         gained = np.cumsum((rate_hz[1:] + rate_hz[:-1]) / 2) * _STEP_S
-        return _Block(index, times_s, first_cycle + np.append(0.0, gained), np.sign(bpm))
+        return _Block(index, times_s, first_cycle + np.append(0.0, gained), np.sign(bpm), bpm)

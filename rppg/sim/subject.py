@@ -8,7 +8,16 @@ import numpy as np
 
 from rppg.capture.frames import Frame
 from rppg.sim.drawing import draw
-from rppg.sim.effects import BLOOD_RGB, Breathing, Camera, Flicker, Looks, Sway, natural_strength
+from rppg.sim.effects import (
+    BLOOD_RGB,
+    Breathing,
+    Camera,
+    Drift,
+    Flicker,
+    Looks,
+    Sway,
+    natural_strength,
+)
 from rppg.sim.heart import Heart
 from rppg.sim.render import Moment, Renderer
 from rppg.sim.scene import Scene
@@ -36,6 +45,7 @@ class SyntheticSubject:
     breathing: Breathing | None = None
     flicker: Flicker | None = None
     sway: Sway | None = None
+    drift: Drift | None = None
     seed: int = 0
     """Of the sensor noise."""
 
@@ -75,6 +85,8 @@ class SyntheticSubject:
         if flicker := self.flicker:
             light_change += flicker.depth * flicker.swing(time_s) * np.array(flicker.rgb[::-1])
             skin_change += (flicker.skin_gain - 1) * light_change
+        if self.drift:
+            light_change += self.drift.change(time_s)
         breathing, sway = self.breathing, self.sway
         return Moment(
             pose=pose,

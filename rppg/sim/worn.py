@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.sim.effects import Drift
 from rppg.sim.heart import Heart
 
 LEVEL = 50_000.0
@@ -40,6 +41,7 @@ def wristband(
     *,
     arm: Movement | None = None,
     fingers: Movement | None = None,
+    drift: Drift | None = None,
     seed: int = 0,
 ) -> dict[str, Floats]:
     """Channels by name. The `arm` moves in g; `fingers` dim all colours, unseen by acceleration."""
@@ -48,6 +50,8 @@ def wristband(
     blood = heart.wave(times_s) if heart else still
     dimming = ARM_DEPTH * arm.at(times_s - ARM_DELAY_S, seed) if arm else still
     dimming = dimming + (fingers.at(times_s, seed + 1) if fingers else still)
+    if drift:
+        dimming = dimming - np.array([drift.change(time_s) for time_s in times_s.tolist()])
     channels = {
         name: LEVEL * np.exp(-depth * blood - dimming) + random.normal(0, 3, len(times_s))
         for name, depth in PULSE_DEPTH.items()

@@ -9,10 +9,17 @@ import pytest
 
 from rppg import InputError, Monitor, Status
 from rppg.camera.lighting import is_infrared, is_infrared_skin
-from rppg.sim import Camera, Flicker, Heart, Sway, SyntheticSubject
+from rppg.sim import Camera, Drift, Flicker, Heart, Sway, SyntheticSubject
 from tests.support import needs
 from tests.support.overlay import overlay
-from tests.support.watching import errors_bpm, limits_of_agreement, shown, watch, watch_levels
+from tests.support.watching import (
+    errors_bpm,
+    limits_of_agreement,
+    shown,
+    skin_colour,
+    watch,
+    watch_levels,
+)
 
 NIGHT = Camera(infrared=True, size=(320, 240), fps=20)
 DAY = replace(NIGHT, infrared=False)
@@ -54,8 +61,9 @@ def test_the_levels_of_a_trace_tell_the_light():
 
 
 def test_a_faint_pulse(subject):
-    heart = Heart(135)
-    readings = watch(subject(heart=heart, pulse_strength=0.0015).frames(30), subject="infant")
+    heart = Heart(135, shape="shouldered")
+    faint = subject(heart=heart, pulse_strength=0.0015, drift=Drift())
+    readings = watch(faint.frames(30), subject="infant")
     assert len(shown(readings[11:])) >= 0.8 * len(readings[11:])
     low, high = limits_of_agreement(errors_bpm(readings, heart))
     assert -2.96 < low < high < 4.24
@@ -63,9 +71,9 @@ def test_a_faint_pulse(subject):
 
 @pytest.mark.parametrize(
     "effect",
-    [{}, {"flicker": Flicker(120)}, {"flicker": Flicker(90, depth=0.002, skin_gain=2)},
-     {"sway": Sway(100, travel_px=0.4)}],
-    ids=["noise", "lamp", "near lamp", "sway"],
+    [{"drift": Drift()}, {"flicker": Flicker(120)},
+     {"flicker": Flicker(90, depth=0.002, skin_gain=2)}, {"sway": Sway(100, travel_px=0.4)}],
+    ids=["noise and drift", "lamp", "near lamp", "sway"],
 )  # fmt: skip
 def test_no_pulse_no_rate(subject, effect):
     readings = watch(subject(heart=None, **effect).frames(16), subject="infant")
@@ -74,7 +82,7 @@ def test_no_pulse_no_rate(subject, effect):
 
 
 def test_the_room_is_the_reference_that_cancels_a_lamp():
-    heart = Heart(66)
+    heart = Heart(66, shape="notched")
     lit = SyntheticSubject(heart=heart, camera=NIGHT, pulse_strength=0.002, flicker=Flicker(100))
     errors = errors_bpm(watch(lit.frames(20)), heart)
     assert len(errors) >= 8
@@ -82,7 +90,7 @@ def test_the_room_is_the_reference_that_cancels_a_lamp():
 
 
 def test_switching_both_ways_gives_no_false_rate_and_no_absence():
-    heart, times = Heart(80), np.arange(0, 48, 0.05)
+    heart, times = Heart(80, shape="broad"), np.arange(0, 48, 0.05)
     day, night = (
         SyntheticSubject(heart=heart, camera=c, pulse_strength=0.003) for c in (DAY, NIGHT)
     )
@@ -103,6 +111,18 @@ def infrared_trace(pulsing, noise):
 def test_night_weighs_the_channels_by_their_noise():
     trace = infrared_trace((1, 1, 1), noise=(0.03, 0.03, 0.0003))
     assert watch_levels(*trace)[-1].bpm == pytest.approx(90, abs=5)
+
+
+@pytest.mark.parametrize(
+    ("shape", "bpm"),
+    [("broad", 44), ("shouldered", 52), ("peaked", 61), ("notched", 68), ("double", 75)],
+)
+def test_a_drifting_infrared_trace_shows_no_multiple(shape, bpm):
+    heart, times = Heart(bpm, shape=shape), np.arange(0, 30, 1 / 30)
+    green = skin_colour(times, heart, strength=0.002, noise=1e-4, drift=Drift(depth=0.002))[:, 1:2]
+    errors = errors_bpm(watch_levels(times, green), heart)
+    assert len(errors) >= (0 if shape == "double" else 15)  # two like humps may be left unread
+    assert np.all(abs(errors) < 5)
 
 
 def test_forced_day_wants_the_colour_of_blood():

@@ -9,16 +9,21 @@ from hypothesis import strategies as st
 
 from rppg.camera import Monitor
 from rppg.pulse.core import RateCore
-from rppg.sim import Heart
+from rppg.sim import Drift, Heart
 from rppg.sim.worn import Movement, wristband
 from tests.support.watching import skin_colour
 from tests.support.worn import AXES, clock, measure, only
 
 SEEDED = settings(deadline=None, derandomize=True, max_examples=10)
 SECONDS = 14
-RATES_BPM = st.sampled_from([55, 80, 150])
+SHAPES = {55: "broad", 80: "shouldered", 150: "peaked"}
+RATES_BPM = st.sampled_from(list(SHAPES))
 CHUNKS = st.integers(1, 400)
 ORIGINS_S = st.sampled_from([-500.25, 0.013, 86_399.5, 1.7e9]) | st.floats(-1e9, 4e9)
+
+
+def heart(bpm):
+    return Heart(bpm, shape=SHAPES[bpm])
 
 
 def gains(low, high):
@@ -40,7 +45,7 @@ def result(*updates):
 @cache
 def through_core(bpm, chunk=50, gain=1, offset=0, origin_s=0):
     times_s = clock(SECONDS)
-    wave = Heart(bpm).wave(times_s) + np.random.default_rng(0).normal(0, 0.1, len(times_s))
+    wave = heart(bpm).wave(times_s) + np.random.default_rng(0).normal(0, 0.1, len(times_s))
     values = gain * (wave[:, None] + offset)
     core, rates, beats_s = RateCore(40, 200), [], []
     for second in range(1, SECONDS + 1):
@@ -63,7 +68,7 @@ def test_the_rate_core(bpm, chunk, gain, offset, origin_s):
 @cache
 def through_trace_monitor(bpm, method, gain=1, origin_s=0):
     times_s = clock(SECONDS + 12 * (method == "classic"), 30)
-    levels = gain * skin_colour(times_s, Heart(bpm))
+    levels = gain * skin_colour(times_s, heart(bpm), drift=Drift())
     monitor = Monitor(method=method)
     return result(*map(monitor.push_levels, (times_s + origin_s).tolist(), levels.tolist()))
 
@@ -81,7 +86,7 @@ def test_the_trace_monitor(bpm, method, gain, origin_s):
 def through_contact_monitor(bpm, chunk=None, gain=1, origin_s=0, moving_gain=1):
     times_s = clock(SECONDS + 6)
     arm = Movement(per_min=110, size=0.1)
-    channels = only(wristband(times_s, Heart(bpm), arm=arm), "green", *AXES)
+    channels = only(wristband(times_s, heart(bpm), arm=arm, drift=Drift()), "green", *AXES)
     channels = {n: (moving_gain if n in AXES else gain) * v for n, v in channels.items()}
     return result(measure(times_s + origin_s, channels, chunk))
 
@@ -98,7 +103,7 @@ def test_the_contact_monitor_in_motion(bpm, chunk, gain, origin_s, moving_gain):
 def test_the_contact_monitor_at_any_offset(bpm, offset):
     """Not exactly: a wave far from 0 is a light level and has a logarithm, and one about 0 not."""
     times_s = clock(SECONDS)
-    green = wristband(times_s, Heart(bpm))["green"]
+    green = wristband(times_s, heart(bpm))["green"]
     moved = green - green.mean() + offset * np.ptp(green)
     found, expected = (result(measure(times_s, {"ppg": wave})) for wave in (moved, green))
     assert_same(found, expected, bpm=0.5, time_s=0.02)  # one sample

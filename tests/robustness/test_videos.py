@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rppg.cli import main
-from rppg.sim import Camera, Heart, SyntheticSubject
+from rppg.sim import Camera, Drift, Heart, SyntheticSubject
 from tests.support import needs
 from tests.support.videos import H264, MJPEG, cut_off, ffmpeg, mark_turned
 
@@ -35,10 +35,11 @@ ENCODINGS = {
 }
 
 
-def film(path, fps=30, bpm=BPM):
+def film(path, fps=30, bpm=BPM, drift=None):
     """An uncompressed master."""
     camera = Camera(size=SIZE, fps=fps, noise=1)
-    subject = SyntheticSubject(heart=Heart(bpm), camera=camera, pulse_strength=0.01)
+    heart = Heart(bpm, shape="shouldered")
+    subject = SyntheticSubject(heart=heart, camera=camera, pulse_strength=0.01, drift=drift)
     command = [needs.tool("ffmpeg"), "-v", "error", "-f", "rawvideo", "-pix_fmt", "bgr24"]
     command += ["-s", "{}x{}".format(*SIZE), "-r", str(fps), "-i", "-", "-c", "copy", path]
     pictures = b"".join(frame.image.tobytes() for frame in subject.frames(SECONDS))
@@ -48,7 +49,7 @@ def film(path, fps=30, bpm=BPM):
 
 @pytest.fixture(scope="module")
 def master(tmp_path_factory):
-    return film(tmp_path_factory.mktemp("master") / "master.nut")
+    return film(tmp_path_factory.mktemp("master") / "master.nut", drift=Drift(depth=0.003))
 
 
 def encode(master, path, *options):

@@ -10,6 +10,7 @@ from rppg.sim import (
     PAPER_PROTOCOL,
     Breathing,
     Camera,
+    Drift,
     Flicker,
     Heart,
     Looks,
@@ -94,6 +95,14 @@ def test_flicker_has_its_colour_and_is_stronger_on_the_skin():
         assert depths == pytest.approx(gain * np.array([0.02, 0.01, 0]), abs=0.001)
 
 
+def test_drift_changes_the_wall_and_the_skin_alike():
+    drift = Drift(depth=0.05)
+    subject = SyntheticSubject(heart=None, camera=Camera(size=(160, 120), fps=2), drift=drift)
+    change = [drift.change(index / 2) for index in range(60)]
+    for where in (WALL, subject.scene().skin > 0.99):
+        assert np.polyfit(change, means(subject, 30, where), 1)[0] == pytest.approx(1, abs=0.05)
+
+
 def test_the_papers_protocol_moves_the_face_as_its_status_says():
     subject = SyntheticSubject(script=PAPER_PROTOCOL, camera=Camera(noise=0))
     bounds_px = {"stationary": (0, 0.1), "mild": (3.7, 5.3), "strong": (15, 21)}
@@ -162,6 +171,7 @@ def test_the_demo_suits_the_subjects_age():
     [
         lambda: Looks(tone=0),
         lambda: Camera(fps=0),
+        lambda: Drift(depth=-1),
         lambda: Heart(72, variability=2),
         lambda: MotionScript(("dance", 5)),
         lambda: MotionScript(("still", 0)),

@@ -18,11 +18,13 @@ def watch_levels(times_s, levels, **options):
     return [reading for update in updates for reading in update.readings]
 
 
-def skin_colour(times_s, heart=None, *, strength=0.003, noise=2e-4, seed=0):
+def skin_colour(times_s, heart=None, *, strength=0.003, noise=2e-4, drift=None, seed=0):
     """(samples, 3) levels of skin with a pulse in it."""
     change = np.random.default_rng(seed).normal(0, noise, (len(times_s), 3))
     if heart:
         change -= np.outer(heart.wave(times_s), BLOOD_RGB) * strength / BLOOD_RGB[1]
+    if drift:
+        change += np.array([[drift.change(time_s)] for time_s in times_s])
     return np.array([180, 130, 105]) * (1 + change)
 
 
