@@ -35,10 +35,10 @@ ENCODINGS = {
 }
 
 
-def film(path, fps=30, bpm=BPM, drift=None):
+def film(path, fps=30, bpm=BPM, shape="smooth", drift=None):
     """An uncompressed master."""
     camera = Camera(size=SIZE, fps=fps, noise=1)
-    heart = Heart(bpm, shape="shouldered")
+    heart = Heart(bpm, shape=shape)
     subject = SyntheticSubject(heart=heart, camera=camera, pulse_strength=0.01, drift=drift)
     command = [needs.tool("ffmpeg"), "-v", "error", "-f", "rawvideo", "-pix_fmt", "bgr24"]
     command += ["-s", "{}x{}".format(*SIZE), "-r", str(fps), "-i", "-", "-c", "copy", path]
@@ -49,7 +49,7 @@ def film(path, fps=30, bpm=BPM, drift=None):
 
 @pytest.fixture(scope="module")
 def master(tmp_path_factory):
-    return film(tmp_path_factory.mktemp("master") / "master.nut", drift=Drift(depth=0.003))
+    return film(tmp_path_factory.mktemp("master") / "master.nut", shape="shouldered", drift=Drift())
 
 
 def encode(master, path, *options):
@@ -71,7 +71,9 @@ def rates(rows):
 def assert_right(rows):
     assert len(rows) >= SECONDS - 2
     assert rows[-1]["status"] == "measuring"
-    np.testing.assert_allclose(rates(rows), BPM, atol=3)
+    ends_s = [float(row["time_s"]) for row in rows if row["bpm"]]
+    true_bpm = [Heart(BPM).mean_bpm(end_s - 8, end_s) for end_s in ends_s]
+    np.testing.assert_allclose(rates(rows), true_bpm, atol=3)
 
 
 @pytest.mark.parametrize("name", ENCODINGS)
