@@ -44,14 +44,15 @@ def analyze(
     mode: str = "auto",
     region: tuple[int, int, int, int] | None = None,
     fps: float | None = None,
+    force_fps: float | None = None,
     motion_gate: bool = True,
     alerts: Mapping[str, object] | None = None,
 ) -> Analysis:
     """Measure a video, a folder of frames or a colour trace, at full speed.
 
     `subject`, `method`, `mode`, `region` and `motion_gate` are those of `Monitor`, and `alerts`
-    is the `settings` of `AlertEngine`. `fps` times frames that carry no times of their own.
-    Finding no pulse is a result, not an error.
+    is the `settings` of `AlertEngine`. `fps` times frames that carry no times of their own,
+    and `force_fps` overrules times that are wrong. Finding no pulse is a result, not an error.
 
     Raises `InputError` for input that cannot be used: `IncompleteInputError`, with the results
     so far, when it breaks after the first reading.
@@ -64,7 +65,7 @@ def analyze(
     readings: list[Reading] = []
     beats: list[Beat] = []
     try:
-        with open_recording(path, fps=fps) as source:
+        with open_recording(path, fps=fps, force_fps=force_fps) as source:
             for update in map(engine.push, measure(source, monitor)):
                 readings += update.readings
                 beats += update.beats

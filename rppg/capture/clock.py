@@ -6,7 +6,9 @@ nominal frame rate, which would scale the pulse.
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from rppg.capture.strays import MIN_STEP_S, StrayStamps
 
 log = logging.getLogger(__name__)
 
@@ -18,7 +20,6 @@ _MAX_DRIFT = 0.02
 """Crystals agree to 0.01 %; 25 frames a second stamped as 24 is 4 %."""
 _BUSY_SHARE = 0.7
 """A reader this busy is working through a backlog, so arrival says nothing about capture."""
-_MIN_STEP_S = 1e-4
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +40,7 @@ class FrameClock:
 
     def __init__(self, name: str) -> None:
         self._name = name
+        self._strays = StrayStamps(name)
         self._last: Tick | None = None
         self._time_s = 0.0
         self._trusted = True
@@ -50,6 +52,8 @@ class FrameClock:
         self._earlier_drift = 0.0
 
     def time_s(self, tick: Tick) -> float:
+        if tick.device_s is not None:
+            tick = replace(tick, device_s=self._strays.mended_s(tick.device_s, tick.arrival_s))
         last, self._last = self._last, tick
         if last is None:
             return 0.0
@@ -61,7 +65,7 @@ class FrameClock:
                 self._watch_drift(tick)
                 if self._trusted:
                     step_s = device_step_s
-        self._time_s += max(step_s, _MIN_STEP_S)
+        self._time_s += max(step_s, MIN_STEP_S)
         return self._time_s
 
     def _watch_drift(self, tick: Tick) -> None:

@@ -41,9 +41,9 @@ class Anchors:
         self._runs: deque[int] = deque(maxlen=_REMEMBERED_RUNS)
         self._anchor_s = 0.0
 
-    def is_anchor(self, capture: Capture, time_s: float) -> bool:
+    def is_anchor(self, between: bool, time_s: float) -> bool:
         """Call once for each frame read."""
-        if capture.get(cv2.CAP_PROP_FRAME_TYPE) == _BETWEEN:
+        if between:
             self._run += 1
             return False
         run, span_s = self._run, time_s - self._anchor_s
@@ -51,6 +51,11 @@ class Anchors:
         self._runs.append(run)
         # A run that is cut short, as before a key frame, is no beat of the rhythm.
         return 0 < run == max(self._runs) and span_s >= _SHORTEST_BEAT_S
+
+
+def is_between(capture: Capture) -> bool:
+    """Whether the frame just read is a B-frame."""
+    return capture.get(cv2.CAP_PROP_FRAME_TYPE) == _BETWEEN
 
 
 def picture_size(capture: Capture) -> tuple[int, int]:

@@ -12,8 +12,9 @@ import numpy as np
 from rppg.arrays import Image
 from rppg.capture.decoder import check_size, too_large
 from rppg.capture.frames import Frame
+from rppg.capture.mending import TimeMender
 from rppg.capture.repeats import without_repeats
-from rppg.capture.source import Item, Source
+from rppg.capture.source import Item, Source, ignore_fps
 from rppg.capture.timestamps import read_timestamps
 from rppg.errors import InputError
 
@@ -25,48 +26,63 @@ _SUFFIXES = {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".ppm", 
 class FrameFolder(Source):
     """Pictures in natural order, timed by `timestamps.txt` or else by a frame rate."""
 
-    def __init__(self, path: Path, fps: float | None) -> None:
+    def __init__(self, path: Path, fps: float | None, force_fps: float | None = None) -> None:
         super().__init__(str(path))
         self._path = path
         self._done = 0
         names = [entry.name for entry in path.iterdir() if not entry.name.startswith(".")]
         pictures = [name for name in names if Path(name).suffix.lower() in _SUFFIXES]
-        self._pictures = sorted(pictures, key=_natural_order)
+        pictures.sort(key=_natural_order)
         if not pictures:
             raise InputError(f"{path} holds no pictures; give a folder of PNG or JPEG frames")
-        if stamps := [name for name in names if name.lower() == "timestamps.txt"]:
-            self._times_s = read_timestamps(path / stamps[0], len(pictures))
+        stamps = [name for name in names if name.lower() == "timestamps.txt"]
+        if stamps and not force_fps:
+            self._timed = _timed_by(path / stamps[0], pictures)
             if fps is not None:
-                log.warning("%s has %s, so --fps is ignored", path, stamps[0])
-        elif fps is not None:
-            self._times_s = np.arange(len(pictures)) / np.float64(fps)
+                ignore_fps(self.name, stamps[0], fps)
+        elif rate := force_fps or fps:
+            self._timed = [(index / rate, name) for index, name in enumerate(pictures)]
         else:
             raise InputError(f"{path} has no timestamps.txt; add one, or give the rate with --fps")
 
     @property
     def progress(self) -> float:
-        return self._done / len(self._pictures)
+        return self._done / len(self._timed)
 
     def _read(self) -> Generator[Item, None, None]:
         return without_repeats(self._frames(), self.name)
 
     def _frames(self) -> Iterator[Frame]:
-        shape, last_s = None, -1.0
-        for name, time_s in zip(self._pictures, map(float, self._times_s), strict=True):
+        shape = None
+        for time_s, name in self._timed:
             self._done += 1
-            if time_s == last_s:  # a coarse clock stamped two frames alike
-                continue
             image = _load(self._path / name)
             if shape not in (None, image.shape):
                 raise InputError(
                     f"{self._path / name} differs in size from the frames before it; "
                     "move it out of the folder"
                 )
-            shape, last_s = image.shape, time_s
+            shape = image.shape
             yield Frame(time_s, image)
 
     def _release(self) -> None:
         """No file stays open between frames."""
+
+
+def _timed_by(stamps: Path, pictures: list[str]) -> list[tuple[float, str]]:
+    def broken(index: int, *_: float) -> InputError:
+        return InputError(
+            f"{stamps}: time number {index + 1} does not follow the one before; "
+            "list the times in the order of the pictures, or give the rate with --force-fps"
+        )
+
+    mender = TimeMender(broken, written_out=True)
+    times_s = read_timestamps(stamps, len(pictures)).tolist()
+    mended = mender.mend((time_s, index) for index, time_s in enumerate(times_s))
+    timed = [(time_s, pictures[index]) for time_s, index in mended]
+    if findings := mender.findings("frames"):
+        log.warning("%s: %s", stamps, "; ".join(findings))
+    return timed
 
 
 def _natural_order(name: str) -> tuple[list[str | int], str]:

@@ -51,19 +51,24 @@ class CameraInfo:
         return self.problem is None
 
 
-def open_live(spec: str, *, fps: float | None = None, reconnect: bool = False) -> Source:
+def open_live(
+    spec: str, *, fps: float | None = None, force_fps: float | None = None, reconnect: bool = False
+) -> Source:
     """Open a camera index, a device, `picamera` or a URL, or replay a recording in real time.
 
-    `fps` is the rate to ask of a camera, or that of a recording with no times of its own. With
-    `reconnect`, a source that fails or freezes gives `Gap`s, not an error, until it is back.
+    `fps` is the rate to ask of a camera, or that of a recording with no times of its own.
+    `force_fps` overrules a recording's own times.
+    With `reconnect`, a source that fails or freezes gives `Gap`s, not an error, until it is back.
     """
-    check_fps(fps)
-    connect = _connector(spec, fps)
+    check_fps(fps, force_fps)
+    connect = _connector(spec, fps, force_fps)
     if connect is None:
-        return paced(open_recording(spec, fps=fps))
+        return paced(open_recording(spec, fps=fps, force_fps=force_fps))
     feed = connect()
     if feed.is_file:
         return paced(feed)
+    if force_fps:
+        log.warning("%s is live and is timed as it comes, so --force-fps is ignored", feed.name)
     if not reconnect:
         return _drained(feed)
     lasting = Reconnecting(_drained(feed), lambda: _drained(connect()))
@@ -75,11 +80,13 @@ def _drained(feed: Source) -> Source:
     return RealTime(feed, replay=False, stall_s=_STALL_S)
 
 
-def _connector(spec: str, fps: float | None) -> "Callable[[], Feed] | None":
+def _connector(
+    spec: str, fps: float | None, force_fps: float | None
+) -> "Callable[[], Feed] | None":
     """What opens the source; None for a recording."""
     if scheme(spec):
         _check_stream(spec, fps)
-        return partial(_open_stream, spec)
+        return partial(_open_stream, spec, force_fps)
     if found := _PICAMERA.fullmatch(spec):
         return partial(_open_picamera, int(found[1] or 0), fps)
     if spec.isdecimal():
@@ -138,15 +145,18 @@ def _check_stream(url: str, fps: float | None) -> None:
         # Only the scheme: in a misplaced push address the secret can be anywhere.
         raise InputError(f"{scheme(url)}:// is not supported; use rtsp://, http:// or https://")
     if fps is not None:
-        log.warning("%s sets its own frame rate, so --fps is ignored", name)
+        log.warning(
+            "%s sets its own frame rate, so --fps is ignored; --force-fps overrules a video file's",
+            name,
+        )
 
 
-def _open_stream(url: str) -> "Feed":
+def _open_stream(url: str, force_fps: float | None) -> "Feed":
     require_opencv()
     from rppg.capture.devices import connect_stream
     from rppg.capture.feed import Feed
 
-    return Feed(redact(url), partial(connect_stream, url))
+    return Feed(redact(url), partial(connect_stream, url), force_fps)
 
 
 def _try_camera(index: int, model: str | None) -> CameraInfo:

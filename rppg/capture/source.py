@@ -1,5 +1,6 @@
 """What every source has in common."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Iterator, Sized
 from dataclasses import replace
@@ -7,6 +8,8 @@ from typing import Self
 
 from rppg.capture.frames import Frame, Gap, TracePoint
 from rppg.errors import InputError
+
+log = logging.getLogger(__name__)
 
 Item = Frame | TracePoint | Gap
 
@@ -56,6 +59,14 @@ class Source(ABC):
 
     @abstractmethod
     def _release(self) -> None: ...
+
+
+def ignore_fps(name: str, own_times: str, fps: float) -> None:
+    """Give notice that a recording's own times win, and say how to overrule them."""
+    log.warning(
+        "%s has %s, so --fps is ignored; if its times are wrong, give --force-fps %g",
+        *(name, own_times, fps),
+    )
 
 
 def from_frames(name: str, frames: Iterable[Item]) -> Source:

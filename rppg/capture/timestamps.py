@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.capture.source import MAX_GAP_S
 from rppg.capture.trace import FRAME_RATES_HZ, TIME_NAMES, check_frame_rate
 from rppg.errors import InputError
 from rppg.tables import Table, TimeAxis, infer_time_unit
@@ -19,7 +18,7 @@ _MAX_CHARS_PER_TIME = 64
 
 
 def read_timestamps(path: Path, count: int) -> Floats:
-    """Seconds since the first frame, for each of `count` frames. They may repeat."""
+    """Seconds since the first frame, for each of `count` frames. They may repeat or stray."""
     times_s = _from_one_line(path, count)
     if times_s is None:
         times_s = _from_table(path)
@@ -29,11 +28,9 @@ def read_timestamps(path: Path, count: int) -> Floats:
         raise InputError(
             f"{path} has {len(times_s)} times for {count} pictures; give one time for each picture"
         )
-    steps_s = np.diff(times_s, prepend=0.0)
-    if (bad := np.flatnonzero(~((steps_s >= 0) & (steps_s <= MAX_GAP_S)))).size:
+    if (missing := np.flatnonzero(~np.isfinite(times_s))).size:
         raise InputError(
-            f"{path}: time number {bad[0] + 1} is missing or does not follow the one before; "
-            "list the times in the order of the pictures"
+            f"{path}: time number {missing[0] + 1} is missing; give one time for each picture"
         )
     check_frame_rate(times_s, str(path))
     return times_s

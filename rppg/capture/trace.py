@@ -9,7 +9,8 @@ import numpy as np
 
 from rppg.arrays import Floats
 from rppg.capture.frames import TracePoint
-from rppg.capture.source import MAX_GAP_S, POSSIBLE_RATES_HZ, Item, Source
+from rppg.capture.mending import TimeMender
+from rppg.capture.source import POSSIBLE_RATES_HZ, Item, Source, ignore_fps
 from rppg.errors import InputError
 from rppg.tables import Column, Table, TimeAxis
 
@@ -23,6 +24,8 @@ _FEWEST_STEPS = 10
 _GAP_S = 0.5
 """Longer than any step between frames that can still carry a pulse."""
 _CHANNELS = ((("red", "r"), ("green", "g"), ("blue", "b")), (("nir", "ir", "infrared"),))
+_Row = tuple[int, list[float]]
+"""Its line, and its levels."""
 
 
 def check_frame_rate(times_s: Floats, name: str) -> None:
@@ -43,14 +46,16 @@ def check_frame_rate(times_s: Floats, name: str) -> None:
 class Trace(Source):
     """Rows with an empty cell are left out, so they become gaps."""
 
-    def __init__(self, path: Path, fps: float | None) -> None:
+    def __init__(self, path: Path, fps: float | None, force_fps: float | None = None) -> None:
         super().__init__(str(path))
         self._table = Table(path)
-        self._fps = fps
+        self._fps = force_fps or fps
+        self._mender = TimeMender(self._broken, written_out=True)
+        self._empty = self._gaps = 0
         self._progress = 0.0
         try:
             self._channels = self._find_channels()
-            self._time = self._find_time()
+            self._time = None if force_fps else self._find_time()
         except InputError:
             self.close()
             raise
@@ -72,7 +77,7 @@ class Trace(Source):
         if column is None and self._fps is None:
             raise InputError(f"{self.name} has no time_s column; add one, or give --fps")
         if column and self._fps:
-            log.warning("%s has its own times, so --fps is ignored", self.name)
+            ignore_fps(self.name, "its own times", self._fps)
         return TimeAxis(column, FRAME_RATES_HZ) if column else None
 
     @property
@@ -80,28 +85,29 @@ class Trace(Source):
         return self._progress
 
     def _read(self) -> Generator[Item, None, None]:
-        origin_s, last_s, delivered_s = math.inf, 0.0, -math.inf
-        empty = repeated = gaps = 0
-        for line, time_s, levels in self._rows():
-            if time_s < last_s or time_s > last_s + MAX_GAP_S:
-                fault = "goes back" if time_s < last_s else "jumps by over a day"
-                raise InputError(
-                    f"{self.name}, line {line}: time {fault}, from {last_s:.3f} s to "
-                    f"{time_s:.3f} s; sort the rows by time, or split the file there"
-                )
-            last_s = max(last_s, time_s)  # keeps last_s when the time is missing
-            if math.isnan(time_s + sum(levels)):
-                empty += 1
-            elif time_s == delivered_s:
-                repeated += 1
-            else:
-                gaps += _GAP_S < time_s - delivered_s < math.inf
-                origin_s, delivered_s = min(origin_s, time_s), time_s
-                yield TracePoint(time_s - origin_s, tuple(levels))
-        if delivered_s < 0:
+        last_s = None
+        for time_s, (_, levels) in self._mender.mend(self._complete_rows()):
+            self._gaps += last_s is not None and time_s - last_s > _GAP_S
+            last_s = time_s
+            yield TracePoint(time_s, tuple(levels))
+        if last_s is None:
             raise InputError(f"{self.name} has no complete row; fill in the time and every colour")
         self._progress = 1.0
-        self._summarise(empty, repeated, gaps)
+        self._summarise()
+
+    def _complete_rows(self) -> Iterator[tuple[float, _Row]]:
+        for line, time_s, levels in self._rows():
+            if math.isnan(time_s + sum(levels)):
+                self._empty += 1
+            else:
+                yield time_s, (line, levels)
+
+    def _broken(self, row: _Row, time_s: float, last_s: float) -> InputError:
+        fault = "goes back" if time_s < last_s else "jumps by over a day"
+        return InputError(
+            f"{self.name}, line {row[0]}: time {fault}, from {last_s:.3f} s to "
+            f"{time_s:.3f} s; sort the rows by time, or split the file there"
+        )
 
     def _rows(self) -> Iterator[tuple[int, float, list[float]]]:
         count = 0
@@ -118,14 +124,18 @@ class Trace(Source):
                 self._progress = share
                 yield int(block.lines[row]), float(times_s[row]), block.values[row].tolist()
 
-    def _summarise(self, empty: int, repeated: int, gaps: int) -> None:
-        counts = {
-            "rows skipped for an empty cell": empty,
-            "rows skipped for a repeated time": repeated,
-            f"gaps over {_GAP_S} s": gaps,
-        }
-        if found := [f"{what}: {count}" for what, count in counts.items() if count]:
+    def _summarise(self) -> None:
+        found = self._mender.findings("rows")
+        if self._empty:
+            found.insert(0, f"rows skipped for an empty cell: {self._empty}")
+        if self._gaps:
+            found.append(f"gaps over {_GAP_S} s: {self._gaps}")
+        self._tell(found)
+
+    def _tell(self, found: list[str]) -> None:
+        if found:
             log.warning("%s: %s", self.name, "; ".join(found))
 
     def _release(self) -> None:
+        self._tell(self._mender.findings("rows"))  # if reading stopped before the end
         self._table.close()

@@ -10,18 +10,17 @@ import cv2
 
 from rppg.arrays import Image
 from rppg.capture.containers import is_cut_off
-from rppg.capture.decoder import Anchors, Keyframes, check_size, is_mjpeg, picture_size
+from rppg.capture.decoder import check_size, is_mjpeg, picture_size
 from rppg.capture.frames import Frame
 from rppg.capture.repeats import without_repeats
-from rppg.capture.source import MAX_GAP_S, Item, Source
+from rppg.capture.source import Item, Source, ignore_fps
+from rppg.capture.timed_video import VideoTimer
 from rppg.errors import InputError
 
 log = logging.getLogger(__name__)
 
 _RETRIES = 300
 """A damaged packet fails one read just as the end does. This steps over 10 s of them."""
-_MAX_STALLED_FRAMES = 30
-"""A few repeated or swapped times are a muxer's rounding. This many is a broken clock."""
 _SHORT_SHARE = 0.8
 """Declared lengths are estimates and may count sound or a late start: a notice, not an error."""
 _UNTIMED_SUFFIXES = {".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg"}
@@ -33,13 +32,14 @@ _ONE_THREAD_PIXELS = 1280 * 720
 class VideoFile(Source):
     """Frames the right way up, each at the time the container gives it."""
 
-    def __init__(self, path: Path, fps: float | None) -> None:
+    def __init__(self, path: Path, fps: float | None, force_fps: float | None = None) -> None:
         super().__init__(str(path))
-        self._fps = fps if path.suffix.lower() in _UNTIMED_SUFFIXES else None
+        self._fps = force_fps or (fps if path.suffix.lower() in _UNTIMED_SUFFIXES else None)
         self._cut_off = is_cut_off(path)
         self._time_s = 0.0
         self._finished = self._damaged = False
         self._capture = _open(_ffmpeg_name(path))
+        self._timer = VideoTimer(self.name, self._capture, self._fps)
         try:
             self._check(path, fps)
         except InputError:
@@ -47,16 +47,17 @@ class VideoFile(Source):
             raise
         self._capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
         count, rate = map(self._capture.get, (cv2.CAP_PROP_FRAME_COUNT, cv2.CAP_PROP_FPS))
+        rate = self._fps or rate
         self._duration_s = count / rate if count > 0 and rate > 0 else None
 
     def _check(self, path: Path, fps: float | None) -> None:
         if not self._capture.isOpened():
             raise self._unreadable()
         check_size(self.name, *picture_size(self._capture))
-        if fps is None and path.suffix.lower() in _UNTIMED_SUFFIXES:
+        if self._fps is None and path.suffix.lower() in _UNTIMED_SUFFIXES:
             raise InputError(f"{self.name} is a bare stream without frame times; give --fps")
         if fps is not None and self._fps is None:
-            log.warning("%s has its own frame times, so --fps is ignored", self.name)
+            ignore_fps(self.name, "its own frame times", fps)
 
     @property
     def progress(self) -> float | None:
@@ -68,41 +69,25 @@ class VideoFile(Source):
         return without_repeats(self._frames(), self.name)
 
     def _frames(self) -> Iterator[Frame]:
-        keyframes, anchors = Keyframes(), Anchors()
-        origin_s = 0.0
-        count = stalled = 0
-        while (image := self._next_image()) is not None:
-            keyframe = keyframes.is_keyframe(self._capture)
-            stamp_s = (
-                count / self._fps if self._fps else self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
-            )
-            if count == 0:
-                origin_s = stamp_s
-            elif not 0 < stamp_s - origin_s - self._time_s <= MAX_GAP_S:
-                stalled += 1
-                if stalled > _MAX_STALLED_FRAMES:
-                    raise InputError(
-                        f"{self.name}: the frame times break off at {self._time_s:.1f} s; "
-                        "rewrite them with `ffmpeg -i IN -c copy OUT.mkv`"
-                    )
-                continue
-            self._time_s, stalled = stamp_s - origin_s, 0
+        count = 0
+        for frame in self._timer.frames(self._images()):
+            self._time_s = frame.time_s
             count += 1
-            keyframe |= anchors.is_anchor(self._capture, self._time_s)
-            yield Frame(self._time_s, image, keyframe)
+            yield frame
         self._check_end(count)
 
-    def _next_image(self) -> Image | None:
-        for attempt in range(_RETRIES):
+    def _images(self) -> Iterator[Image]:
+        failures = count = 0
+        while failures < _RETRIES:
             ok, image = self._capture.read()
-            if ok:
-                if attempt and not self._damaged:
-                    self._damaged = True
-                    log.warning(
-                        "%s: skipping damaged frames, first at %.1f s", self.name, self._time_s
-                    )
-                return cast(Image, image)
-        return None
+            if not ok:
+                failures += 1
+                continue
+            if failures and not self._damaged:
+                self._damaged = True
+                log.warning("%s: skipping damaged frames, first after frame %d", self.name, count)
+            failures, count = 0, count + 1
+            yield cast(Image, image)
 
     def _check_end(self, count: int) -> None:
         if count == 0:
@@ -132,6 +117,7 @@ class VideoFile(Source):
         )
 
     def _release(self) -> None:
+        self._timer.report()
         self._capture.release()
 
 

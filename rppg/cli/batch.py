@@ -120,7 +120,7 @@ def _measure(task: _Task, stopper: _Stopper) -> Outcome:
 
     args = task.args
     engine = AlertEngine(subject=args.subject, settings=task.alerts)
-    with open_recording(args.input, fps=args.fps) as source:
+    with open_recording(args.input, fps=args.fps, force_fps=args.force_fps) as source:
         updates = until(measure(source, monitor_for(args)), args.duration)
         outlets = chain([stopper], open_outputs(args, title=source.name, live=False))
         return run_loop(map(engine.push, updates), outlets, live=False)

@@ -56,6 +56,12 @@ def add_fps_option(parser: argparse.ArgumentParser) -> None:
         type=positive,
         help="frame rate of input that carries no times, or to ask of a camera",
     )
+    parser.add_argument(
+        "--force-fps",
+        type=positive,
+        metavar="FPS",
+        help="the true frame rate of a recording whose own rate or times are wrong",
+    )
 
 
 def add_window_option(parser: argparse.ArgumentParser) -> None:

@@ -10,6 +10,7 @@ class Plan:
 
     source: str
     fps: float | None = None
+    force_fps: float | None = None
     subject: str = "adult"
     method: str = "auto"
     mode: str = "auto"

@@ -103,7 +103,7 @@ def watch(source: Source, plan: Plan, seen: Observation) -> None:
 
 def _open(plan: Plan) -> Source:
     if plan.source != "demo":
-        return open_live(plan.source, fps=plan.fps)
+        return open_live(plan.source, fps=plan.fps, force_fps=plan.force_fps)
     require_opencv()
     from rppg.sim import demo_frames
 

@@ -42,3 +42,24 @@ def test_stamps_counted_at_the_wrong_rate_are_dropped(speed, caplog):
 
 def test_stamps_are_kept_when_decoding_falls_behind():
     assert timed(TRUE_S * 1.5, TRUE_S, cpu_share=0.95) == pytest.approx(TRUE_S)
+
+
+@pytest.mark.parametrize("by_s", [-50, -0.4, -0.09, 0.09, 0.4, 50])
+@pytest.mark.parametrize("run", [1, 4])
+def test_stray_stamps_at_each_key_frame_do_not_add_up(run, by_s, caplog):
+    stray = np.arange(900) % 24 >= 24 - run
+    times_s = timed(JITTERY_S, 7000 + TRUE_S + by_s * stray)
+    assert times_s == pytest.approx(TRUE_S, abs=0.1 if abs(by_s) < 0.1 else 0.021)
+    assert times_s[12::24] == pytest.approx(TRUE_S[12::24])
+    assert 1 <= caplog.text.count("stray time was repaired") == len(caplog.messages) <= 2
+
+
+@pytest.mark.parametrize("by_s", [-50, 0.4, 50])
+def test_a_stray_first_stamp_costs_only_jitter(by_s):
+    assert timed(JITTERY_S, TRUE_S + by_s * (TRUE_S == 0)) == pytest.approx(TRUE_S, abs=0.04)
+
+
+def test_true_gaps_and_a_slower_rate_keep_their_stamps(caplog):
+    kept = np.r_[0:200, 215:400, 500:600, 600:900:5]
+    assert timed(JITTERY_S[kept], TRUE_S[kept]) == pytest.approx(TRUE_S[kept])
+    assert not caplog.messages

@@ -17,7 +17,7 @@ from rppg.capture.frames import Gap
 from rppg.capture.urls import redact
 from rppg.errors import DeviceError, InputError
 from tests.support.rtsp import PASSWORD, RtspCamera
-from tests.support.videos import H264, make_video
+from tests.support.videos import H264, make_video, with_stray_keyframes
 
 
 @pytest.fixture(autouse=True)
@@ -138,6 +138,15 @@ def test_video_on_a_web_server_keeps_its_times(tmp_path):
     handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
     with serving(handler) as url, open_live(f"{url}/v.mp4") as source:
         assert list(source)[-1].time_s == pytest.approx(14 / 30)
+
+
+@pytest.mark.parametrize(("force_fps", "fps"), [(None, 30), (60, 60)])
+def test_video_on_a_web_server_is_mended_or_overruled(tmp_path, force_fps, fps):
+    options = ("-bf", 0, "-g", 12, "-sc_threshold", 0)
+    with_stray_keyframes(make_video(tmp_path / "v.mkv", *H264, *options, seconds=0.6))
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with serving(handler) as url, open_live(f"{url}/strayed.mkv", force_fps=force_fps) as source:
+        assert list(source)[-1].time_s == pytest.approx(17 / fps, abs=1e-3)
 
 
 def test_a_slow_streams_b_frames_are_marked_like_key_frames(tmp_path):

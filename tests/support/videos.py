@@ -32,3 +32,11 @@ def mark_turned(path):
     struct.pack_into(">5i", data, data.index(b"tkhd") + 44, 0, 1 << 16, 0, -1 << 16, 0)
     path.write_bytes(data)
     return path
+
+
+def with_stray_keyframes(path):
+    """A copy in which every twelfth frame but the first is stamped 0.4 s late. Needs `-bf 0`."""
+    strayed = path.with_stem("strayed")
+    late = r"setts=pts=PTS+0.4/TB*gt(N\,0)*not(mod(N\,12)):dts=DTS"
+    ffmpeg("-i", path, "-c", "copy", "-bsf:v", late, strayed)
+    return strayed

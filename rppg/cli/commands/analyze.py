@@ -51,7 +51,7 @@ def _run_alone(args: argparse.Namespace) -> int:
     from rppg.cli.watch import watch_recording
 
     check_outputs(args, Path(args.input))
-    with open_recording(args.input, fps=args.fps) as source:
+    with open_recording(args.input, fps=args.fps, force_fps=args.force_fps) as source:
         return watch_recording(source, args)
 
 

@@ -38,5 +38,5 @@ def run(args: argparse.Namespace) -> int:
     from rppg.cli.watch import watch_live
 
     check_outputs(args, Path(args.source))
-    with open_live(args.source, fps=args.fps, reconnect=True) as source:
+    with open_live(args.source, fps=args.fps, force_fps=args.force_fps, reconnect=True) as source:
         return watch_live(source, args)
