@@ -21,7 +21,7 @@ SETTLING_S = 5
 
 
 class AutoMethod:
-    """Measures through mild movement if the evidence holds, and never through strong movement."""
+    """Measures through any movement for as long as the evidence holds."""
 
     def __init__(self, subject: Subject, *, night: bool) -> None:
         self._night = night
@@ -61,7 +61,7 @@ class AutoMethod:
 
     def estimate(self, time_s: float, motion: Motion | None) -> Estimate:
         """Judge the rate at a whole second."""
-        estimate = self._core.estimate(time_s, disturbed=motion is Motion.STRONG)
+        estimate = self._core.estimate(time_s)
         if motion in (Motion.MILD, Motion.STRONG):
             self._moved_s = time_s
         if estimate.doubt not in (Reason.WEAK_PULSE, Reason.WARMING_UP):

@@ -27,8 +27,8 @@ class Parts:
     """(samples, cells, 3) absorbance."""
     surround: Floats
     """(samples, patches, 3) absorbance."""
-    position: Floats
-    """(samples, 2) pixels."""
+    pose: Floats
+    """(samples, 4) pixels: the position, then the line from brow to chin."""
 
 
 class FaceChannels:
@@ -48,16 +48,16 @@ class FaceChannels:
         """The channels' values in these frames."""
         colours = [part for s in sightings for part in (s.cells_rgb, s.surround_rgb)]
         levels = np.concatenate(colours).reshape(len(sightings), -1)
-        values = np.empty((len(levels), levels.shape[1] + 2))
-        values[:, :-2] = absorbance(levels)
-        values[:, -2:] = [s.centroid_px for s in sightings]
+        values = np.empty((len(levels), levels.shape[1] + 4))
+        values[:, :-4] = absorbance(levels)
+        values[:, -4:] = [(*s.centroid_px, *s.down_px) for s in sightings]
         return values
 
     def parts(self, values: Floats) -> Parts:
         """Split rows laid out as `rows` does. Writing to the parts writes to `values`."""
-        colours = values[:, :-2].reshape(len(values), -1, 3)
+        colours = values[:, :-4].reshape(len(values), -1, 3)
         cells = len(self.latest.cell_skin_px)
-        return Parts(colours[:, :cells], colours[:, cells:], values[:, -2:])
+        return Parts(colours[:, :cells], colours[:, cells:], values[:, -4:])
 
     def keyframes_per_min(self) -> float | None:
         """The rate of the key frames, if they are regular enough to pass for a pulse."""

@@ -11,6 +11,8 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.channels import FaceChannels
+from rppg.camera.method import DARKEST_LEVEL
+from rppg.camera.movement import Sway, brightness_gains
 from rppg.camera.night import PULSE_BAND, PulseMap, channel_weights, light_gain
 from rppg.camera.trace import TraceAnalyser, is_grey
 from rppg.jit import vectorised
@@ -33,10 +35,6 @@ LAMP_LEAK = 2.0
 """A line off the skin explains one up to this many times its size on the skin."""
 UNEVEN_LEAK = 0.4
 """Differences between cells explain a line of this share of their size in the mean."""
-SWAY_LEAK = 0.3
-"""Change of brightness for a movement of one face width."""
-HEARTBEAT_SWAY = 1.5e-3
-"""Each beat rocks the head by up to this many face widths, which is no reason for doubt."""
 ALIAS_LEAK = 0.7
 """How closely the images of a pulse sampled at key frames match each other in size."""
 RIVAL_SNR = 3.0
@@ -74,13 +72,19 @@ class FaceAnalyser:
         used = np.flatnonzero(area) if area.any() and not self._night else np.arange(len(area))
         cell_lines = spectra(self._probe(parts.cells[-length:], colours)[:, used])
         cell_weights = np.zeros(len(area))
-        cell_weights[used] = _weights(cell_lines, area[used], self._map.gains()[used])
+        # Of a dark cell's level, more is the sensor's noise and less is skin in full light.
+        gains = self._map.gains() * (face.cells_rgb[:, 1] + DARKEST_LEVEL)
+        cell_weights[used] = _weights(cell_lines, area[used], gains[used])
         patch_lines = spectra(self._probe(parts.surround[-length:], colours))
         patch_weights = _weights(patch_lines, np.ones(patch_lines.shape[1]))
         skin, light = (
             _mixed(parts.cells, cell_weights) @ colours,
             _mixed(parts.surround, patch_weights) @ colours,
         )
+        # The patches slide over the room when the camera moves, so the light is corrected too.
+        pose = parts.pose / face.face_width_px
+        on_skin, on_light = brightness_gains(pose, skin), brightness_gains(pose, light)
+        skin, light = skin - (pose @ on_skin)[:, None], light - (pose @ on_light)[:, None]
 
         light_lines = spectra(calm(light[-length:]))
         gain = 0.0
@@ -90,19 +94,15 @@ class FaceAnalyser:
         views = self._colour.views(skin - gain * light, keyframes)
 
         uneven = _departures(cell_lines, cell_weights[used]) @ cell_weights[used]
-        sway = power_of(spectra(parts.position[-length:] / face.face_width_px)).sum(axis=1)
+        position = pose[-length:, :2]
+        moves = power_of(spectra(position)).sum(axis=1)
         lamps = [view.power_in(light_lines) for view in views]
-        uneven, sway, *lamps = self._lines_in(np.column_stack([uneven, sway, *lamps]), length).T
-        sway = np.maximum(sway - HEARTBEAT_SWAY**2, 0)
-        # The picture blurs at both passes of a swing, so sway shows at its multiples too.
-        sway = sum(
-            np.interp(BPM / harmonic, BPM, sway, left=0) / harmonic**2 for harmonic in (1, 2, 3, 4)
-        )
-        leak = UNEVEN_LEAK**2 * uneven + SWAY_LEAK**2 * sway
+        uneven, moves, *lamps = self._lines_in(np.column_stack([uneven, moves, *lamps]), length).T
+        sway, leak = Sway.of(position, moves), UNEVEN_LEAK**2 * uneven
         evidence = best_of(
             [
                 view.against(
-                    leak + LAMP_LEAK**2 * lamp + _aliases(view, keyframes)
+                    leak + sway.leak(view) + LAMP_LEAK**2 * lamp + _aliases(view, keyframes)
                 ).without_leakage(length)
                 for view, lamp in zip(views, lamps, strict=True)
             ]
@@ -111,11 +111,12 @@ class FaceAnalyser:
         if self._night:
             self._map.learn(cell_lines - gain * light_lines, cell_weights, evidence)
 
-        # For each colour, the channels' weights. Those of the head's position stay 0.
+        # For each colour, the channels' weights.
         by_colour = np.zeros((len(colours.T), steps.shape[1]))
         targets = self._channels.parts(by_colour)
         targets.cells[:] = cell_weights[:, None] * colours.T[:, None]
         targets.surround[:] = -gain * patch_weights[:, None] * colours.T[:, None]
+        targets.pose[:] = (gain * on_light - on_skin) / face.face_width_px
         return replace(evidence, mix=evidence.mix @ by_colour)
 
     def _colours(self, cells: Floats, area: Floats) -> Floats:

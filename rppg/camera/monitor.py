@@ -40,7 +40,7 @@ class Monitor:
         method: `auto`, or `classic` for the method of Lin et al. (2017).
         mode: `day`, `night` for infrared pictures, or `auto` to follow the pictures.
         region: the watched area as (x, y, width, height) in pixels; by default the whole frame.
-        motion_gate: False goes on measuring whatever the motion status.
+        motion_gate: False never holds a rate, and lets `classic` measure through movement.
     """
 
     def __init__(
@@ -67,7 +67,7 @@ class Monitor:
         self._region = region
         self._motion_gate = motion_gate
         self._schedule = Schedule(self.finish, self._reading)
-        self._gate = Gate()
+        self._gate = Gate(wary=not self._classic)
         self._scene: Scene | None = None
         self._sample: SkinSample | None = None
         self._input_kind: str | None = None

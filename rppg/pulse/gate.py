@@ -1,10 +1,13 @@
 """Turns estimates into readings: shown, held, or withheld with a reason."""
 
 from rppg.pulse.core import Estimate
+from rppg.pulse.tracker import AGREEMENT
 from rppg.readings import Motion, Reading, Reason, Status
 
 HOLD_S = 10
 """How long the last good rate stands while movement prevents a new one."""
+WARY_HOLD_S = 4
+"""Where only lack of evidence ends measurement, the last rate is already some seconds old."""
 
 _STATUS_FOR = {
     Reason.WARMING_UP: Status.ACQUIRING,
@@ -16,16 +19,25 @@ _STATUS_FOR = {
 class Gate:
     """Only movement earns a hold. A pulse that fades in a still subject must not be covered up."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, wary: bool = False) -> None:
+        """A `wary` gate holds briefly, and not once the estimate has left the rate."""
+        self._wary = wary
+        self._hold_s = WARY_HOLD_S if wary else HOLD_S
         self._good: tuple[float, float] | None = None
 
     def reading(self, time_s: float, estimate: Estimate, motion: Motion | None) -> Reading:
         """The reading for this second."""
         bpm = None
+        if self._wary and self._good and _differs(estimate.bpm, self._good[1]):
+            self._good = None
         if estimate.doubt is None and estimate.bpm is not None:
             status, bpm = Status.MEASURING, estimate.bpm
             self._good = (time_s, bpm)
-        elif estimate.doubt is Reason.MOVING and self._good and time_s - self._good[0] <= HOLD_S:
+        elif (
+            estimate.doubt is Reason.MOVING
+            and self._good
+            and time_s - self._good[0] <= self._hold_s
+        ):
             status, bpm = Status.HELD, self._good[1]
         else:
             status = _STATUS_FOR.get(estimate.doubt or Reason.WEAK_PULSE, Status.NO_SIGNAL)
@@ -40,3 +52,7 @@ class Gate:
             motion=motion,
             reason=estimate.doubt,
         )
+
+
+def _differs(bpm: float | None, held_bpm: float) -> bool:
+    return bpm is not None and abs(bpm / held_bpm - 1) > AGREEMENT

@@ -60,7 +60,8 @@ def test_the_papers_protocol(subject):
     readings = watch(subject(heart=heart, script=PAPER_PROTOCOL).frames(60))
     settled = [reading for reading in readings if reading.time_s % 10 >= 4]
     assert [r.motion for r in settled] == [PAPER_PROTOCOL.status(r.time_s) for r in settled]
-    assert {r.status for r in readings if r.motion is Motion.STRONG} == {Status.HELD}
+    # The head circles 27 times a minute, so its third multiple may hide this pulse.
+    assert {r.reason for r in readings if r.motion is Motion.STRONG} <= {None, Reason.MOVING}
     assert {r.status for r in settled if r.motion is Motion.MILD} == {Status.MEASURING}
     assert (readings[-1].status, readings[-1].bpm) == (Status.ABSENT, None)
     low, high = limits_of_agreement(errors_bpm(readings, heart))
