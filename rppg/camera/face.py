@@ -11,8 +11,9 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.camera.channels import FaceChannels
+from rppg.camera.grain import above_grain, grain_of
 from rppg.camera.method import DARKEST_LEVEL
-from rppg.camera.movement import Sway, brightness_gains
+from rppg.camera.movement import Sway, pose_gains
 from rppg.camera.night import PULSE_BAND, PulseMap, channel_weights, light_gain
 from rppg.camera.trace import TraceAnalyser, is_grey
 from rppg.jit import vectorised
@@ -81,10 +82,12 @@ class FaceAnalyser:
             _mixed(parts.cells, cell_weights) @ colours,
             _mixed(parts.surround, patch_weights) @ colours,
         )
-        # The patches slide over the room when the camera moves, so the light is corrected too.
         pose = parts.pose / face.face_width_px
-        on_skin, on_light = brightness_gains(pose, skin), brightness_gains(pose, light)
-        skin, light = skin - (pose @ on_skin)[:, None], light - (pose @ on_light)[:, None]
+        # Movement hardly changes the hue of skin, so a fit to that would only add noise.
+        on_skin = pose_gains(pose, skin).mean(axis=1, keepdims=True)
+        # A moving camera slides the patches over the room, each time that they are placed anew.
+        on_light = pose_gains(pose[-length:], light[-length:])
+        skin, light = skin - pose @ on_skin, light - pose @ on_light
 
         light_lines = spectra(calm(light[-length:]))
         gain = 0.0
@@ -92,6 +95,8 @@ class FaceAnalyser:
             gain = light_gain(spectra(calm(skin[-length:])), light_lines, length)
         keyframes = self._channels.keyframes_per_min()
         views = self._colour.views(skin - gain * light, keyframes)
+        grain = grain_of(parts.cells[-length:, used] @ colours, cell_weights[used])
+        views = [above_grain(view, grain) for view in views]
 
         uneven = _departures(cell_lines, cell_weights[used]) @ cell_weights[used]
         position = pose[-length:, :2]
@@ -116,7 +121,7 @@ class FaceAnalyser:
         targets = self._channels.parts(by_colour)
         targets.cells[:] = cell_weights[:, None] * colours.T[:, None]
         targets.surround[:] = -gain * patch_weights[:, None] * colours.T[:, None]
-        targets.pose[:] = (gain * on_light - on_skin) / face.face_width_px
+        targets.pose[:] = (gain * on_light - on_skin).T / face.face_width_px
         return replace(evidence, mix=evidence.mix @ by_colour)
 
     def _colours(self, cells: Floats, area: Floats) -> Floats:

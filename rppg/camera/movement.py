@@ -32,16 +32,13 @@ _HEARTBEAT_STEP = HEARTBEAT_SWAY * 2 * np.pi * 72 / 60 / GRID_HZ
 _LINE_CYCLES = 1.3  # half the width of a line, in cycles a window
 
 
-def brightness_gains(pose: Floats, colours: Floats) -> Floats:
-    """(4,): how the brightness of (samples, colours) differences follows the pose.
-
-    Hue is left alone: movement hardly changes it, so a fit to it would only add noise.
-    """
-    both = calm(np.column_stack([pose, colours.mean(axis=1)]), colours)
+def pose_gains(pose: Floats, colours: Floats) -> Floats:
+    """(4, colours): how (samples, colours) differences follow the pose."""
+    both = calm(np.hstack([pose, colours]), colours)
     first, last = (bpm * len(both) // (60 * GRID_HZ) for bpm in FITTED_BPM)
     lines = np.fft.rfft(both, axis=0)[first:last] * (2 / len(both))
     products = (lines.T @ lines.conj()).real
-    own, shared = products[:4, :4], products[:4, 4]
+    own, shared = products[:4, :4], products[:4, 4:]
     ridge = SHRINKAGE * np.diag(own) + TINY
     ridge[:2] += _HEARTBEAT_STEP**2  # or the rocking of the head would cancel the pulse
     return np.asarray(np.linalg.solve(own + np.diag(ridge), shared))

@@ -6,8 +6,10 @@ from rppg.readings import Motion, Reading, Reason, Status
 
 HOLD_S = 10
 """How long the last good rate stands while movement prevents a new one."""
-WARY_HOLD_S = 4
-"""Where only lack of evidence ends measurement, the last rate is already some seconds old."""
+WARY_HOLD_S = 3
+SURE_QUALITY = 0.9
+"""Where only lack of evidence ends measurement, the last rates rested on memory, and are often
+stale. So the hold is short, and counts from the last rate of this quality."""
 
 _STATUS_FOR = {
     Reason.WARMING_UP: Status.ACQUIRING,
@@ -32,7 +34,8 @@ class Gate:
             self._good = None
         if estimate.doubt is None and estimate.bpm is not None:
             status, bpm = Status.MEASURING, estimate.bpm
-            self._good = (time_s, bpm)
+            if not self._wary or estimate.quality >= SURE_QUALITY:
+                self._good = (time_s, bpm)
         elif (
             estimate.doubt is Reason.MOVING
             and self._good

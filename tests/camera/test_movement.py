@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from rppg import Motion, Reason, Status
-from rppg.camera.movement import HEARTBEAT_SWAY, brightness_gains
+from rppg.camera.grain import SHARED_GRAIN, grain_of
+from rppg.camera.movement import HEARTBEAT_SWAY, pose_gains
 from rppg.pulse.core import Estimate
 from rppg.pulse.gate import WARY_HOLD_S, Gate
-from rppg.sim import Camera, Heart, MotionScript, SyntheticSubject
+from rppg.pulse.spectrum import bin_of, power_of, spectra
+from rppg.sim import Camera, Flicker, Heart, MotionScript, SyntheticSubject
 from tests.support.overlay import overlay
 from tests.support.watching import errors_bpm, shown, watch
 
@@ -46,7 +48,7 @@ def test_a_wobbling_camera_vetoes_no_pulse(bpm, seed):
     heart = Heart(bpm)
     readings = watch(on_a_lap(SyntheticSubject(heart=heart, camera=SMALL), 20, seed))
     assert Motion.STRONG in {reading.motion for reading in readings}
-    assert sum(reading.status is Status.MEASURING for reading in readings[9:]) >= 8
+    assert sum(reading.status is Status.MEASURING for reading in readings[9:]) == 10
     assert abs(errors_bpm(readings, heart)).max() < 4
 
 
@@ -57,6 +59,20 @@ def test_a_wobbling_photograph_has_no_rate(name):
     readings = watch(as_jpeg(on_a_lap(subject, 14)))
     assert not shown(readings)
     assert readings[-1].reason is Reason.MOVING
+
+
+def test_a_wobble_does_not_hide_a_lamp_with_the_colour_of_blood():
+    lamp = Flicker(95, rgb=(0.4, 1, 0.7), depth=0.004)
+    assert not shown(watch(on_a_lap(SyntheticSubject(heart=None, camera=SMALL, flicker=lamp), 16)))
+
+
+def test_the_cells_tell_their_own_noise_and_nothing_that_they_share():
+    random, weights = np.random.default_rng(0), np.full(25, 1 / 25)
+    noise = np.diff(random.normal(size=(241, 25, 200)), axis=0)
+    true = power_of(spectra(weights @ noise))[bin_of(90)].mean()
+    pulse = np.sin(np.pi / 10 * np.arange(240))[:, None, None]
+    found = grain_of(noise[:, :, :3] + pulse, weights)[bin_of(90)] / SHARED_GRAIN
+    assert found / true == pytest.approx(np.eye(3), abs=0.3)
 
 
 @pytest.mark.parametrize(("action", "bpm"), [("mild", 62), ("mild", 80), ("strong", 125)])
@@ -71,21 +87,21 @@ def test_brightness_that_follows_the_pose_is_found():
     random = np.random.default_rng(0)
     pose = random.normal(0, 3e-3, (600, 4))
     colours = (pose @ [0.1, 0, 0, -0.2])[:, None] + random.normal(0, 1e-4, (600, 3))
-    assert brightness_gains(pose, colours) == pytest.approx([0.1, 0, 0, -0.2], abs=0.03)
+    assert pose_gains(pose, colours)[:, 1] == pytest.approx([0.1, 0, 0, -0.2], abs=0.03)
 
 
 def test_a_head_that_rocks_with_each_beat_does_not_cancel_the_pulse():
     beat = np.diff(np.sin(2 * np.pi * 1.2 * np.arange(601) / 30))
     pose = np.outer(beat, [0, HEARTBEAT_SWAY / 3, 0, 0])
     pulse = 1e-3 * beat
-    taken = pose @ brightness_gains(pose, np.outer(pulse, np.ones(3)))
+    taken = pose @ pose_gains(pose, np.outer(pulse, np.ones(3)))
     assert taken.std() < 0.15 * pulse.std()
 
 
 @pytest.mark.parametrize(("estimates_bpm", "held"), [([71] * 9, WARY_HOLD_S), ([72, 78, 70], 1)])
 def test_a_rate_that_may_be_stale_is_not_held(estimates_bpm, held):
     gate = Gate(wary=True)
-    gate.reading(0, Estimate(bpm=70, doubt=None), None)
+    gate.reading(0, Estimate(bpm=70, quality=0.99, doubt=None), None)
     readings = [
         gate.reading(time_s, Estimate(bpm=bpm, doubt=Reason.MOVING), Motion.STRONG)
         for time_s, bpm in enumerate(estimates_bpm, 1)

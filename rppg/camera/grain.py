@@ -1,0 +1,46 @@
+"""The noise that is each cell's own, such as the sensor's grain.
+
+A floor fitted to one short spectrum rests on a dozen values, and where it falls short by chance,
+noise passes for a line. The differences between cells give this part of it from hundreds.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.pulse.evidence import Evidence
+from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, calm, taper
+
+SHARED_GRAIN = 1.25
+"""Neighbouring cells share some of their noise, which their differences do not show."""
+SMOOTHING_BPM = 12
+
+
+def grain_of(cells: Floats, weights: Floats) -> Floats:
+    """(bins, colours, colours): its covariance in the weighted mean of the cells.
+
+    `cells` are (samples, cells, colours) differences.
+    """
+    length, _, colours = cells.shape
+    apart = (cells - (weights @ cells)[:, None]) * weights[:, None]
+    size = np.linalg.norm(apart.reshape(length, -1), axis=1, keepdims=True)
+    steps = calm(apart.reshape(length, -1), size) * taper(length)[:, None]
+    lines = np.fft.rfft(steps, axis=0)[1:].reshape(length // 2, -1, colours)
+    products = (lines.transpose(0, 2, 1) @ lines.conj()).real.reshape(len(lines), -1)
+    return SHARED_GRAIN * (_to_bins(length) @ products).reshape(len(BPM), colours, colours)
+
+
+def above_grain(view: Evidence, grain: Floats) -> Evidence:
+    """The same evidence, over a floor no lower than the grain."""
+    least = np.einsum("bi,bij,bj->b", view.mix, grain, view.mix)
+    return replace(view, snr=np.minimum(view.snr, view.power / (least + TINY)))
+
+
+@lru_cache(maxsize=8)
+def _to_bins(length: int) -> Floats:
+    """Takes the power of differences, by cycles a window, to the smoothed power of amplitudes."""
+    cycles = np.arange(1, length // 2 + 1)
+    near = np.exp(-0.5 * ((BPM[:, None] - cycles * 60 * GRID_HZ / length) / SMOOTHING_BPM) ** 2)
+    return np.asarray(near / near.sum(axis=1, keepdims=True) / np.sin(np.pi * cycles / length) ** 2)
