@@ -17,10 +17,10 @@ from rppg.subjects import Subject
 if TYPE_CHECKING:
     from rppg.skin.samples import Sighting
 
-FACE = Tuning(snr_knee=20.0, tolerance=0.08, return_above=0.9, line_snr=30.0)
+FACE = Tuning(snr_knee=20.0, tolerance=0.08, return_above=0.9)
 """A face's lines have been checked against the room, the movement and the grain, so they prove
 more than those of a bare trace. Belief then fades more slowly, so a rate that has lapsed needs more
-of it to return. A faint line is still a poor guide to the exact rate."""
+of it to return."""
 SETTLING_S = 5
 """After movement, the window needs this long to fill with still frames again."""
 
@@ -67,6 +67,8 @@ class AutoMethod:
     def estimate(self, time_s: float, motion: Motion | None) -> Estimate:
         """Judge the rate at a whole second."""
         estimate = self._core.estimate(time_s)
+        if self._face:
+            self._face.last_bpm = estimate.bpm
         if motion in (Motion.MILD, Motion.STRONG):
             self._moved_s = time_s
         if estimate.doubt not in (Reason.WEAK_PULSE, Reason.WARMING_UP):

@@ -25,8 +25,6 @@ LATTICE_SWAY = 4e-3
 """A face that moves this many widths crosses pixels and a codec's blocks, and the rounding then
 makes faint lines of any colour. So its noise is taken to be at least LATTICE_NOISE."""
 FITTED_BPM = (45, 240)
-SHRINKAGE = 0.1
-"""Keeps parts of the pose that move together from being given large and opposite gains."""
 
 _HEARTBEAT_STEP = HEARTBEAT_SWAY * 2 * np.pi * 72 / 60 / GRID_HZ
 _LINE_CYCLES = 1.3  # half the width of a line, in cycles a window
@@ -39,7 +37,8 @@ def pose_gains(pose: Floats, colours: Floats) -> Floats:
     lines = np.fft.rfft(both, axis=0)[first:last] * (2 / len(both))
     products = (lines.T @ lines.conj()).real
     own, shared = products[:4, :4], products[:4, 4:]
-    ridge = SHRINKAGE * np.diag(own) + TINY
+    by_chance = len(own) / (2 * len(lines))  # the share of mere noise that the pose would fit
+    ridge = by_chance * np.diag(own) + TINY
     ridge[:2] += _HEARTBEAT_STEP**2  # or the rocking of the head would cancel the pulse
     return np.asarray(np.linalg.solve(own + np.diag(ridge), shared))
 

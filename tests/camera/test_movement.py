@@ -8,10 +8,12 @@ import pytest
 
 from rppg import Motion, Reason, Status
 from rppg.camera.grain import SHARED_GRAIN, grain_of
+from rppg.camera.mean_rate import mean_rate
 from rppg.camera.movement import HEARTBEAT_SWAY, pose_gains
 from rppg.pulse.core import Estimate
+from rppg.pulse.evidence import SamePulse
 from rppg.pulse.gate import WARY_HOLD_S, Gate
-from rppg.pulse.spectrum import bin_of, power_of, spectra
+from rppg.pulse.spectrum import BPM, bin_of, power_of, spectra
 from rppg.sim import Camera, Flicker, Heart, MotionScript, SyntheticSubject
 from tests.support.overlay import overlay
 from tests.support.watching import errors_bpm, shown, watch
@@ -81,6 +83,23 @@ def test_twelve_seconds_of_moving_are_enough(action, bpm):
     last = watch(subject.frames(12))[-1]
     assert (last.motion, last.status) == (action, Status.MEASURING)
     assert last.bpm == pytest.approx(bpm, abs=5)
+
+
+def test_a_rate_that_swings_with_the_breath_is_read_at_its_mean():
+    times_s = np.arange(301) / 30
+    bpm = 76 + 12 * np.sin(2 * np.pi * times_s / 7.5)
+    steps = np.diff(np.sin(2 * np.pi * np.cumsum(bpm) / 1800))[:, None]
+    evidence = replace(SamePulse().weigh(steps), credit=np.ones(len(BPM)))
+    peak_bpm = BPM[evidence.power.argmax()]
+    assert abs(peak_bpm - bpm.mean()) > 7
+    assert mean_rate(steps, evidence, peak_bpm).bpm == pytest.approx(bpm.mean(), abs=5)
+
+
+def test_a_line_that_is_not_believed_does_not_pull_the_mean():
+    phases = 2 * np.pi * np.arange(301) / 1800
+    steps = np.diff(np.sin(80 * phases) + 2 * np.sin(98 * phases))[:, None]
+    evidence = replace(SamePulse().weigh(steps), credit=1.0 * (BPM < 90))
+    assert mean_rate(steps, evidence, 80).bpm == pytest.approx(80, abs=2)
 
 
 def test_brightness_that_follows_the_pose_is_found():
