@@ -39,6 +39,8 @@ class Reason(StrEnum):
     NOT_WORN = "not_worn"
     SATURATED = "saturated"
     POOR_CONTACT = "poor_contact"
+    BELOW_RANGE = "below_range"
+    ABOVE_RANGE = "above_range"
 
     @property
     def hint(self) -> str:
@@ -60,6 +62,8 @@ _HINTS = {
     Reason.NOT_WORN: "The sensor is not on the skin: put it on",
     Reason.SATURATED: "The sensor is saturated: shade it from bright light",
     Reason.POOR_CONTACT: "No clear pulse: wear the sensor snugly on warm skin",
+    Reason.BELOW_RANGE: "The pulse seems slower than can be measured",
+    Reason.ABOVE_RANGE: "The pulse seems faster than can be measured",
 }
 
 

@@ -12,16 +12,23 @@ class Subject:
     name: str
     min_bpm: float
     max_bpm: float
+    fastest_breaths_per_min: float = 40
+    """A line up to this rate must prove that it is a pulse."""
 
 
 SUBJECTS = {
     subject.name: subject
     for subject in (
-        Subject("adult", 40, 200),
-        Subject("child", 50, 240),
-        Subject("infant", 50, 240),
+        Subject("adult", 30, 200),
+        Subject("child", 30, 240, 50),
+        Subject("infant", 30, 240, 68),
     )
 }
+
+
+def is_multiple(bpm: float, of_bpm: float, tolerance: float) -> bool:
+    """Whether a rate is, to within a share of it, a harmonic that a beat at another rate has."""
+    return any(abs(bpm - times * of_bpm) < tolerance * bpm for times in (2, 3, 4))
 
 
 def subject_named(name: str) -> Subject:

@@ -4,19 +4,28 @@ Evidence is True (for the alert), False (against) or None (the reading cannot te
 against it clears an alert, so losing the signal never passes for a recovery.
 """
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from rppg.alerts.profiles import Rule
 from rppg.alerts.settings import HYSTERESIS_BPM
 from rppg.readings import AlertKind, Motion, Reading, Reason, Status
+from rppg.subjects import is_multiple
 
 _FORGET_S = 30
 """Evidence that has not raised an alert belongs to another episode after a silence this long."""
+_SAY_MORE = (Reason.NO_DATA, Reason.BELOW_RANGE, Reason.ABOVE_RANGE)
+_MULTIPLE_TOLERANCE = 0.045
+_MULTIPLE_DOUBT_S = 120
+"""A heart that truly leapt to twice its rate soon wanders off it. One that does not, for this long,
+has had the alarm sounding for long enough to bring someone."""
 
 
 def _beyond(sign: int) -> Callable[[Reading, Rule, bool], bool | None]:
     def evidence(reading: Reading, rule: Rule, raised: bool) -> bool | None:
+        if reading.reason is (Reason.ABOVE_RANGE if sign > 0 else Reason.BELOW_RANGE):
+            return True
         if reading.status is not Status.MEASURING or reading.bpm is None or not rule.limit_bpm:
             return None  # a held rate repeats an old one
         excess_bpm = sign * (round(reading.bpm) - rule.limit_bpm)  # of the number people see
@@ -38,7 +47,7 @@ def _restless(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:
 
 
 def _no_signal(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:
-    if reading.status is Status.ABSENT or reading.reason is Reason.NO_DATA:
+    if reading.status is Status.ABSENT or reading.reason in _SAY_MORE:
         return None  # these have alerts of their own, which say more
     return reading.status is not Status.MEASURING
 
@@ -73,6 +82,28 @@ CONDITIONS: Mapping[AlertKind, Condition] = {
 }
 
 
+class _Leaps:
+    """A low pulse that leaps straight to a multiple of itself may only be misread."""
+
+    def __init__(self) -> None:
+        self._low_bpm: deque[float] = deque(maxlen=3)
+        self._doubted_s = 0
+
+    def doubts(self, reading: Reading, is_low: bool | None) -> bool:
+        if is_low is None or reading.bpm is None:
+            return False
+        if is_low:
+            self._low_bpm.append(reading.bpm)
+            self._doubted_s = 0
+            return False
+        self._doubted_s += 1
+        if self._doubted_s > _MULTIPLE_DOUBT_S or not any(
+            is_multiple(reading.bpm, low_bpm, _MULTIPLE_TOLERANCE) for low_bpm in self._low_bpm
+        ):
+            self._low_bpm.clear()
+        return bool(self._low_bpm)
+
+
 class Watch:
     """Follows one kind of alert through readings that are a second apart."""
 
@@ -83,9 +114,12 @@ class Watch:
         self._for_s = 0.0
         self._against_s = 0
         self._unknown_s = 0
+        self._leaps = _Leaps() if kind is AlertKind.PULSE_LOW else None
 
     def push(self, reading: Reading) -> None:
         evidence = self._condition.evidence(reading, self._rule, self.raised)
+        if self._leaps and self._leaps.doubts(reading, evidence) and self.raised:
+            evidence = None
         self._unknown_s = self._unknown_s + 1 if evidence is None else 0
         if self._unknown_s >= _FORGET_S:
             self._for_s, self._against_s = 0.0, 0

@@ -30,8 +30,8 @@ class AutoMethod:
 
     def __init__(self, subject: Subject, *, night: bool) -> None:
         self._night = night
-        self._range = (subject.min_bpm, subject.max_bpm)
-        self._core = RateCore(*self._range, TraceAnalyser(night=night))
+        self._subject = subject
+        self._core = RateCore.of(subject, TraceAnalyser(night=night))
         self._channels: FaceChannels | None = None
         self._face: FaceAnalyser | None = None
         self._times_s: list[float] = []
@@ -45,7 +45,7 @@ class AutoMethod:
             self._times_s, self._sightings = [], []
             self._channels = FaceChannels(sighting)
             self._face = FaceAnalyser(self._channels, night=self._night)
-            self._core = RateCore(*self._range, self._face, FACE)
+            self._core = RateCore.of(self._subject, self._face, FACE)
         self._times_s.append(time_s)
         self._sightings.append(sighting)
         self._channels.note(time_s, sighting, keyframe=keyframe)

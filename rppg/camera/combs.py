@@ -1,7 +1,8 @@
 """Removes the steady rhythms of machines: codecs, frame-rate converters and switched lamps.
 
 Steadiness alone proves nothing, for a paced heart is steady too. What gives a machine away is its
-sharp edges: a comb of lines at high harmonics, where a pulse has next to nothing.
+sharp edges: a comb of lines that reaches higher than any beat's. In differences a real beat's
+first five harmonics can be as strong as a sawtooth's, so those alone prove nothing either.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 
 from rppg.arrays import Floats
 from rppg.jit import compiled_for_speed
-from rppg.pulse.evidence import LINE_SNR
+from rppg.pulse.harmonics import LINE_SNR
 from rppg.pulse.kernels import quantile
 from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, power_of
 
@@ -21,6 +22,10 @@ TOOTH_SNR = 13.0
 """A comb needs two teeth this clear: noise gets thousands of tries a second to make one."""
 TOOTH_SHARE = 0.4
 """Of the fundamental's power. In differences a sawtooth's harmonics are all equally strong."""
+EDGE_BPM = 420
+EDGE_HARMONIC = 6
+"""An upstroke lasts a tenth of a second or more, so a beat has little from both of these up. A
+lower harmonic of a fast beat can get as far, but is then weaker than the first two."""
 SAWTOOTH_LIMIT = 16.0
 """A line with this many times the power of the high harmonics is no part of a sawtooth."""
 FASTEST_BPM = 260
@@ -35,7 +40,10 @@ REMNANT_WIDTH_BPM = 8
 _BINS_PER_BPM = 4
 _HARMONICS = np.arange(3, 7)[:, None]
 _BASES = np.arange(36 * _BINS_PER_BPM, FASTEST_BPM * _BINS_PER_BPM)
-_PLACES = (_HARMONICS * _BASES).clip(max=60 * GRID_HZ * _BINS_PER_BPM // 2 - 1)
+_NYQUIST = 60 * GRID_HZ * _BINS_PER_BPM // 2
+# The share of power that averaging onto the grid lets through, as far as it can be made up for.
+_PASSED = np.maximum(np.cos(np.pi / 2 * np.arange(_NYQUIST) / _NYQUIST) ** 2, 0.25)
+_PLACES = (_HARMONICS * _BASES).clip(max=_NYQUIST - 1)
 _SAME_LINE = 4 * _BINS_PER_BPM
 _QUIET_SHARE = 0.3  # of a block of bins: the teeth are wide in a short history
 _BLOCK = 150 * _BINS_PER_BPM
@@ -57,7 +65,7 @@ class CombFinder:
         counts = Counter(round(bpm) for rates in self._seen for bpm in rates)
         credit = np.ones(len(BPM))
         for bpm, seconds in counts.items():
-            if seconds >= LASTING_S:
+            if seconds >= LASTING_S or bpm in map(round, self._seen[-1]):
                 credit[np.abs(BPM - bpm) <= REMNANT_WIDTH_BPM] = REMNANT_CREDIT
         return credit
 
@@ -72,7 +80,8 @@ def _comb_rates(steps: Floats) -> list[float]:
     channels -= channels.mean(axis=1, keepdims=True)
     channels *= _hann(len(steps))
     power = power_of(np.fft.rfft(padded)[:, :-1])
-    teeth, strength = _combs(power, _over_floor(power))
+    snr = _over_floor(power)
+    teeth, strength = _combs(power, snr)
 
     # Fastest first, since a comb's teeth also fit half and a third of its rate.
     rates: list[float] = []
@@ -83,7 +92,7 @@ def _comb_rates(steps: Floats) -> list[float]:
         teeth[np.abs((_PLACES + base / 2) % base - base / 2) < 2 * _SAME_LINE] = 0
         strength[teeth.max(axis=0) < TOOTH_SNR] = 0
         strength[fastest - _SAME_LINE <= _BASES] = 0
-    return rates
+    return [bpm for bpm in rates if _has_edge(power, snr, round(bpm * _BINS_PER_BPM))]
 
 
 @compiled_for_speed
@@ -104,6 +113,23 @@ def _over_floor(power: Floats) -> Floats:
             floor = floors[block] + (place - block) * (floors[block + 1] - floors[block])
             snr[channel, n] = power[channel, n] / (floor + TINY)
     return snr
+
+
+@compiled_for_speed
+def _has_edge(power: Floats, snr: Floats, base: int) -> bool:
+    """Whether the comb has a tooth that is too high and too strong for a beat."""
+    clear_body = 0.0  # a pulse is strong in one colour, and must not borrow an edge from another
+    for channel in range(len(power)):
+        clear_body = max(clear_body, power[channel, base] * (snr[channel, base] > TOOTH_SNR))
+    for place in range(max(-(-EDGE_BPM * _BINS_PER_BPM // base), 3) * base, _NYQUIST, base):
+        high = place >= EDGE_HARMONIC * base or place + base >= _NYQUIST
+        share = TOOTH_SHARE * _PASSED[place] if high else 1.0
+        for channel in range(len(power)):
+            body = max(power[channel, base], power[channel, 2 * base], clear_body)
+            strong = power[channel, place] > share * body
+            if strong and snr[channel, place] > TOOTH_SNR / 2:  # it gets few tries
+                return True
+    return False
 
 
 @compiled_for_speed

@@ -8,8 +8,9 @@ from rppg.arrays import Complexes, Floats
 from rppg.camera.blood import BloodFilter
 from rppg.camera.combs import CombFinder, teeth_of, without_lines
 from rppg.camera.night import channel_weights
+from rppg.pulse.calming import calm, calm_in_band
 from rppg.pulse.evidence import Evidence, best_of
-from rppg.pulse.spectrum import WINDOW, calm, power_of, quick_floor, spectra
+from rppg.pulse.spectrum import WINDOW, power_of, quick_floor, spectra
 
 STRONGEST_PULSE = 0.02
 """No pulse swings the light from skin by more than this either way."""
@@ -55,6 +56,7 @@ class TraceAnalyser:
         grey = is_grey(steps[-WINDOW:])
         basis = np.ones((steps.shape[1], 1)) if grey else _OPPONENTS
         steps = calm(steps, steps @ basis)
+        steps = calm_in_band(steps, steps @ basis)
         machines = teeth_of(steps, keyframes_per_min) if keyframes_per_min else []
         machines += self._combs.find(steps @ basis)
         window = without_lines(steps, machines)[-WINDOW:]

@@ -5,11 +5,12 @@ import numpy as np
 from rppg.arrays import Complexes, Floats
 from rppg.contact.activity import Activity
 from rppg.contact.beats import BeatTrain
-from rppg.contact.evidence import WornEvidence, shaded, weigh_lines, with_counted_line
+from rppg.contact.evidence import WornEvidence, shaded, weigh_lines
 from rppg.contact.layout import Layout
 from rppg.contact.light import FINE_HZ, Logarithm
 from rppg.contact.regression import ArmModel, deep_weights, with_jolts
 from rppg.jit import compiled
+from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Evidence
 from rppg.pulse.kernels import quantile
 from rppg.pulse.spectrum import (
@@ -18,13 +19,13 @@ from rppg.pulse.spectrum import (
     WINDOW,
     WINDOW_S,
     bin_of,
-    calm,
     noise_floor,
     power_of,
     spectra,
 )
 from rppg.pulse.trust import CLEAR_SNR
 from rppg.pulse.tuning import Tuning
+from rppg.readings import Motion
 
 WORN = Tuning(
     drift=0.024,  # wearers exercise
@@ -122,24 +123,28 @@ class WornAnalyser:
         else:
             self.mix = self._mixed(pulses)
             raw = brief = clean = power_of(pulses @ self.mix)
-        snr, support = weigh_lines(clean, raw, noise_floor(brief[:, None], len(window))[:, 0])
+        snr, hidden = weigh_lines(clean, raw, noise_floor(brief[:, None], len(window))[:, 0])
         self.lifeless_s = 0 if _is_living(brief, snr) else self.lifeless_s + 1
         self._power = raw
 
         scan = self.beats.scan(self._end_s, self._slope())
+        belief = 0.0
         if scan and scan.certainty and self._activity.level_g < CALM_G:
             at = bin_of(scan.count.bpm)
             uncancelled = min(clean[at] / (raw[at] + TINY), 1)
             belief = scan.certainty * uncancelled * (1 - self._activity.level_g / CALM_G)
-            support = with_counted_line(support, scan.count.bpm, belief)
+        mix = np.zeros(steps.shape[1])
+        mix[layout.pulse_columns] = self.mix
         return WornEvidence(
             power=clean,
             snr=snr,
             credit=_CREDIT,
-            mix=self.mix[None].repeat(len(BPM), axis=0),
+            mix=np.broadcast_to(mix, (len(BPM), len(mix))),
+            at_rest=self._at_rest(),
             effort=self._activity.effort(),
             count=scan.count if scan else None,
-            backing=support,
+            hidden=hidden,
+            certainty=belief,
         )
 
     def scan_tail(self) -> None:
@@ -150,6 +155,11 @@ class WornAnalyser:
     def size_at(self, bpm: float) -> float:
         """The amplitude of the line near a rate, in the last window."""
         return float(self._power[bin_of(0.95 * bpm) : bin_of(1.05 * bpm) + 1].max() ** 0.5)
+
+    def _at_rest(self) -> bool:
+        """With no accelerometer, only a clean wave shows that there is no movement."""
+        motion = self._activity.motion
+        return self.beats.clarity > 0.5 if motion is None else motion is Motion.STATIONARY
 
     def _gravity(self, window: Floats) -> float:
         """With no yardstick, take the movement as strong: cancelling too much is the safe side."""

@@ -41,6 +41,8 @@ PEAK_FLOOR = 0.2
 """Even a shapeless peak keeps this say, or the beats would drift off the wave."""
 UNTRUSTED_QUALITY = 0.4
 """The most that a beat earns while no rate is shown."""
+STEEP_RISE_S = 0.19
+"""The time that a rise would take at its steepest. The quickest breath takes 0.22 s."""
 SWING_BPM = 6.0
 """When the rate swings this much from beat to beat, a count says more about which breath the
 window caught than about the rate, and shares its say with the tracker."""
@@ -139,7 +141,9 @@ class BeatTrain:
         self.swing = spread * math.sqrt(clarity)
         bpm = 60 * FINE_HZ / mean
         weight = max(clarity / (1 + (bpm * spread / SWING_BPM) ** 4), certainty / 2)
-        return Scan(Count(bpm, weight), certainty)
+        steepest = slope[chain[:, PLACE].round().astype(int)]
+        steep = certainty > 0 and chain[:, RISE].sum() < STEEP_RISE_S * FINE_HZ * steepest.sum()
+        return Scan(Count(bpm, weight, bool(steep)), certainty)
 
     def settled(
         self, now_s: float, trust: float, unit: float, spoilt_s: Iterable[tuple[float, float]]

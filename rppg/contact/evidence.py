@@ -7,8 +7,8 @@ import numpy as np
 
 from rppg.arrays import Floats
 from rppg.jit import compiled
-from rppg.pulse.evidence import LINE_SNR, Evidence
-from rppg.pulse.spectrum import BPM, LOWEST_BPM, TINY, bin_of
+from rppg.pulse.evidence import NONE_SPARED, Evidence
+from rppg.pulse.spectrum import BPM, TINY, bin_of
 
 MOVING_G = 0.05
 """Lines of acceleration weaker than this hardly disturb the light."""
@@ -26,9 +26,9 @@ TILT_UNTIL_BPM = 150
 HIDDEN_SNR = 2.5
 """Where so much was cancelled that the pulse could lie beneath, the window says neither yes nor
 no. This is the ratio at which the tracker is indifferent."""
-OVERTONE_WEIGHT = 0.48
-OVERTONE_LOSS = 0.35
-"""A line at twice the rate speaks for it, and is believed less itself."""
+WORN_OVERTONE_WEIGHT = 0.48
+MOVING_CLAIM = 0.2
+"""A pulse often sits at twice the swing of the arm, so in movement a slow line claims less."""
 BREATHING_BPM = 55
 """Under this, a line is more and more likely to be breathing or sway. Its beats must prove it."""
 
@@ -39,13 +39,21 @@ _FIRST, _LAST = bin_of(30), bin_of(250)
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class WornEvidence(Evidence):
-    """Evidence whose analyser has already given harmonics to their owners."""
+    """Evidence that allows for what was cancelled, and for beats that were counted."""
 
-    backing: Floats
+    hidden: Floats
+    """Support for a pulse beneath what was cancelled."""
+    certainty: float = 0.0
+    """0 to 1: how far well-formed beats outvote the spectrum, which an irregular rhythm smears."""
 
-    def support(self) -> Floats:
+    def support(self, spared_bpm: Floats = NONE_SPARED) -> Floats:
         """Signal-to-noise ratio in favour of each rate."""
-        return self.backing
+        claim = 1.0 if self.at_rest else MOVING_CLAIM
+        family = self._family(spared_bpm, WORN_OVERTONE_WEIGHT, claim)
+        support = (family + self.hidden) * _SLOW
+        if self.count is None or not self.certainty:
+            return np.asarray(support)
+        return _with_counted_line(support, self.count.bpm, self.certainty)
 
 
 @compiled
@@ -58,26 +66,15 @@ def shaded(power: Floats, arm_power_g2: Floats) -> Floats:
 
 @compiled
 def weigh_lines(clean: Floats, raw: Floats, floor: Floats) -> tuple[Floats, Floats]:
-    """Each bin's signal-to-noise ratio, and the support for a pulse at its rate."""
+    """Each bin's signal-to-noise ratio, and the support for a pulse hidden there."""
     top = (clean * _TILT)[_FIRST:_LAST].max() + TINY
     cancelled = np.maximum(raw - clean, 0)
     snr = clean / (floor + RESIDUE * cancelled + DYNAMIC_RANGE * top / _TILT)
-    support = snr.copy()
-    for n in range(len(snr)):
-        double, half = 2 * n + LOWEST_BPM, (n - LOWEST_BPM) // 2
-        if double < len(snr):
-            support[n] += OVERTONE_WEIGHT * max(min(snr[double], 2 * snr[n]) - 1, 0)
-        if half >= _FIRST:
-            owned = min(max(snr[half] / LINE_SNR - 1, 0), 1)
-            support[n] *= 1 - OVERTONE_LOSS * owned * min(clean[half] / (clean[n] + TINY), 1)
-        support[n] += HIDDEN_SNR * min(cancelled[n] * _TILT[n] / top, 1)
-        support[n] *= _SLOW[n]
-    return snr, support
+    return snr, HIDDEN_SNR * np.minimum(cancelled * _TILT / top, 1)
 
 
 @compiled
-def with_counted_line(support: Floats, bpm: float, certainty: float) -> Floats:
-    """Let well-formed beats outvote the spectrum, which an irregular rhythm smears."""
+def _with_counted_line(support: Floats, bpm: float, certainty: float) -> Floats:
     out = support * (1 - certainty)
     for n in range(len(out)):
         apart = (BPM[n] / bpm - 1) / 0.04  # about as wide as a line

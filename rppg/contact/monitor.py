@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,15 +19,15 @@ from rppg.readings import Beat, Reading, Reason, Update, WavePoint
 from rppg.subjects import subject_named
 from rppg.tables.numbers import measured
 
-WORN_RANGE_BPM = (30, 240)
-"""Adults wear sensors asleep and sprinting, and contact gives signal enough for the whole range."""
+WORN_MAX_BPM = 240
+"""Adults wear sensors sprinting, and contact gives signal enough for the whole range."""
 
 
 class ContactMonitor:
     """Measures pulse, beats and motion in one stream from a wristband, ring or finger clip.
 
     Args:
-        subject: `adult`, `child` or `infant`, which sets the slowest rate sought.
+        subject: `adult`, `child` or `infant`, which says how fast breathing may be.
         canceller: how movement is taken out of the signal; one of `CANCELLERS`.
     """
 
@@ -36,7 +37,7 @@ class ContactMonitor:
             raise InputError(
                 f"unknown canceller {canceller!r}: choose one of {', '.join(CANCELLERS)}"
             )
-        self._range = WORN_RANGE_BPM if subject == "adult" else (profile.min_bpm, profile.max_bpm)
+        self._subject = replace(profile, max_bpm=WORN_MAX_BPM)
         self._canceller = canceller
         self._pipeline: Pipeline | None = None
         self._gate = Gate()
@@ -56,7 +57,7 @@ class ContactMonitor:
         if not len(times):
             return Update()
         if self._pipeline is None:
-            self._pipeline = Pipeline(Layout.of(channels), self._canceller, self._range)
+            self._pipeline = Pipeline(Layout.of(channels), self._canceller, self._subject)
         rows = _rows(self._pipeline.layout, channels, len(times))
         times = self._since_start(times)
         fresh = np.diff(times, prepend=self._last_s) > 0

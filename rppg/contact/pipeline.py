@@ -19,6 +19,7 @@ from rppg.pulse.filters import BandPass
 from rppg.pulse.resample import Resampler
 from rppg.pulse.spectrum import GRID_HZ
 from rppg.readings import Beat, Motion, Reason, WavePoint
+from rppg.subjects import Subject
 
 LIFELESS_S = 3
 """Of nothing but noise, before the sensor is called unworn."""
@@ -39,7 +40,7 @@ class Second:
 class Pipeline:
     """Even grid, logarithm, canceller, rate core; beside them, the checks of wear and motion."""
 
-    def __init__(self, layout: Layout, canceller: str, range_bpm: tuple[float, float]) -> None:
+    def __init__(self, layout: Layout, canceller: str, subject: Subject) -> None:
         self._canceller = canceller_for(canceller, layout)
         self.layout = self._canceller.takes
         self._activity = Activity()
@@ -51,7 +52,7 @@ class Pipeline:
         self._weights: Floats | None = None
         self._light = Logarithm(self.layout.optical)
         self._analyser = WornAnalyser(self._canceller.gives, self._activity, self._light)
-        self._core = RateCore(*range_bpm, self._analyser, WORN)
+        self._core = RateCore.of(subject, self._analyser, WORN)
         self._restart()
 
     def push(self, times_s: Floats, rows: Floats) -> list[WavePoint]:

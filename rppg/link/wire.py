@@ -44,6 +44,8 @@ REASON_CODES = {
     Reason.NOT_WORN: 11,
     Reason.POOR_CONTACT: 12,
     Reason.SATURATED: 13,
+    Reason.BELOW_RANGE: 14,
+    Reason.ABOVE_RANGE: 15,
 }
 ALERT_CODES = {
     AlertKind.PULSE_LOW: 1,

@@ -10,6 +10,9 @@ from rppg.jit import compiled, vectorised
 
 OCTAVE_MARGIN = 0.9
 """A wave also repeats after two periods, so the first lag nearly as good as the best wins."""
+CLEAR_REPEAT = 0.75
+SLOWER_MARGIN = 0.25
+"""A pulse is most like the beat next to it. Noise does not make a later one this much better."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +33,20 @@ def period_of(wave: Floats, rate_hz: float, min_bpm: float, max_bpm: float) -> P
     if not height:
         return None
     return Period(60 * rate_hz / (shortest - 1 + lag), min(height, 1.0))
+
+
+def repeats_more_slowly(slope: Floats, rate_hz: float, bpm: float) -> bool:
+    """Whether a wave's own period is two or three beats of this rate, which is then no pulse's."""
+    period = 60 * rate_hz / bpm
+    first = max(int(0.9 * period), 1)
+    last = min(int(3.3 * period) + 1, len(slope) // 2)
+    if last < 2 * period:
+        return False
+    lines = np.fft.rfft(slope)
+    lines[: int(0.75 * len(slope) / period)] = 0  # breathing may keep time with every third beat
+    likeness = _likeness(np.fft.irfft(lines, len(slope)), first, last)
+    once, more = np.split(likeness, [int(1.1 * period) + 2 - first])
+    return bool(more.max() > max(CLEAR_REPEAT, once.max() + SLOWER_MARGIN))
 
 
 @vectorised

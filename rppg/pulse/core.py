@@ -2,18 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.pulse.autocorrelation import repeats_more_slowly
 from rppg.pulse.beats import BeatFinder
 from rppg.pulse.evidence import Analyser, Evidence, SamePulse
+from rppg.pulse.newest import NewestBeats
 from rppg.pulse.resample import Resampler
+from rppg.pulse.slow import SlowLines
 from rppg.pulse.spectrum import BPM, GRID_HZ, WINDOW, WINDOW_S, bin_of
 from rppg.pulse.tracker import AGREEMENT, RateTracker
 from rppg.pulse.trust import Trust
 from rppg.pulse.tuning import AT_REST, Tuning
 from rppg.readings import Beat, Reason, Update, WavePoint
+from rppg.subjects import Subject
 
 HISTORY = 3 * WINDOW
 FIRST_WINDOW_S = 3.5
@@ -44,15 +49,23 @@ class RateCore:
         max_bpm: float,
         analyser: Analyser | None = None,
         tuning: Tuning = AT_REST,
+        *,
+        fastest_breaths_per_min: float = 40,
     ) -> None:
+        self._fastest_breaths_per_min = fastest_breaths_per_min
         self._tuning = tuning
         self._range = (min_bpm, max_bpm)
         self._analyser = analyser or SamePulse()
-        # Tracking beyond the range keeps a rate outside it from being shown as its nearest end.
-        self._tracker = RateTracker(
-            min_bpm * (1 - 2 * AGREEMENT), max_bpm * (1 + AGREEMENT), tuning
-        )
+        self._tracker = RateTracker(min_bpm, max_bpm, tuning)
         self.restart()
+
+    @classmethod
+    def of(cls, subject: Subject, analyser: Analyser, tuning: Tuning = AT_REST) -> Self:
+        """For the rates at which this subject's heart may beat, and at which they may breathe."""
+        breaths = subject.fastest_breaths_per_min
+        return cls(
+            subject.min_bpm, subject.max_bpm, analyser, tuning, fastest_breaths_per_min=breaths
+        )
 
     def restart(self) -> None:
         """Forget the signal: what follows does not continue it."""
@@ -67,6 +80,8 @@ class RateCore:
         self._level = 0.0
         self._weights = iter(self._tuning.first_weights)
         self._trust = Trust(self._tuning)
+        self._slow = SlowLines(self._fastest_breaths_per_min)
+        self._newest = NewestBeats()
 
     def push(self, times_s: Floats, waveforms: Floats) -> Update:
         """Take finite (samples, channels) values at increasing times, evenly spaced or not."""
@@ -91,12 +106,14 @@ class RateCore:
             return Estimate(doubt=Reason.WARMING_UP)
         self._steps = [np.concatenate(self._steps)[-HISTORY:]]
         evidence = self._analyser.weigh(self._steps[0])
-        support = evidence.support()
+        support = self._support(evidence)
         weight = next(self._weights, 1.0)
         track = self._tracker.update(support, 0 if disturbed else weight, evidence.effort)
-        trusted = self._trust.update(
-            track, 0 if disturbed else float(support[_around(track.bpm)].max())
-        )
+        snr = 0 if disturbed else float(support[_around(track.bpm)].max())
+        if snr and not self._trust.is_established and evidence.at_rest:
+            wave = evidence.wave(self._steps[0][-WINDOW:], bin_of(track.bpm))
+            snr *= not repeats_more_slowly(wave, GRID_HZ, track.bpm)
+        trusted = self._trust.update(track, snr, stale=self._newest.contradict)
         self._mix = evidence.mix[bin_of(track.bpm)]
 
         bpm = self._refined(track.bpm, evidence)
@@ -104,6 +121,24 @@ class RateCore:
         if self._tuning.finds_beats:
             self._beats.expect(track.bpm, None if doubt else track.confidence)
         return Estimate(bpm=bpm, quality=track.confidence, doubt=doubt)
+
+    def _support(self, evidence: Evidence) -> Floats:
+        """The window's evidence for each rate, less breathing and what the newest beats deny."""
+        steps, bpm = self._steps[0], self._trust.recent_bpm
+        if bpm and evidence.at_rest:
+            wave = evidence.wave(steps[-WINDOW:], bin_of(bpm))
+            self._newest.update(wave, bpm, float(evidence.snr[_around(bpm)].max()))
+        else:
+            self._newest = NewestBeats()
+        pulse_bpm = bpm if self._newest.confirm and self._trust.is_established else None
+        credit = self._slow.credit(evidence, steps, pulse_bpm)
+        spared_bpm = np.where(credit, 0.0, bpm * self._trust.is_established)
+        support = evidence.support(spared_bpm) * credit
+        if self._newest.have_left:
+            self._tracker.let_go()
+        if self._newest.contradict:
+            support[_around(bpm, 3)] = np.minimum(support[_around(bpm, 3)], 1)
+        return support
 
     def _silent_for_s(self, time_s: float) -> float:
         return float(time_s - self._sample_times_s[-1]) if len(self._sample_times_s) else 0.0
@@ -159,12 +194,14 @@ class RateCore:
         steps_s = times_s[1:] - times_s[:-1]  # a quick stretch lifts the mean, and mends no other
         if steps_s[steps_s > 60 / (bpm + max_bpm)].sum() > (times_s[-1] - times_s[0]) / 2:
             return Reason.LOW_SAMPLE_RATE
-        if trusted and min_bpm - RANGE_SLACK_BPM <= bpm <= max_bpm + RANGE_SLACK_BPM:
-            return None
+        if trusted and bpm < min_bpm - RANGE_SLACK_BPM:
+            return Reason.BELOW_RANGE
+        if trusted:
+            return Reason.ABOVE_RANGE if bpm > max_bpm + RANGE_SLACK_BPM else None
         young = len(self._steps[0]) < WARM_UP_S * GRID_HZ
         return Reason.WARMING_UP if young else Reason.WEAK_PULSE
 
 
-def _around(bpm: float) -> slice:
-    reach = math.ceil(AGREEMENT * bpm)
+def _around(bpm: float, times: float = 1) -> slice:
+    reach = math.ceil(times * AGREEMENT * bpm)
     return slice(bin_of(bpm - reach), bin_of(bpm + reach) + 1)

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rppg.arrays import Complexes, Floats
+from rppg.pulse.calming import calm
+from rppg.pulse.harmonics import LINE_SNR, overtones, owned
 from rppg.pulse.spectrum import (
     BPM,
-    LOWEST_BPM,
     TINY,
     WINDOW,
-    calm,
     leakage,
     noise_floor,
     power_of,
@@ -23,16 +23,8 @@ from rppg.pulse.spectrum import (
 from rppg.pulse.tracker import Effort
 
 OVERTONE_WEIGHT = 0.3
-"""A second harmonic speaks for its fundamental, but less than the fundamental itself."""
-OVERTONE_LIMIT = 8.0
-LINE_SNR = 3.0
-"""Noise exceeds this in one bin of twenty."""
-SLOWEST_FUNDAMENTAL_BPM = 28
-"""Slower lines are breathing, and may sit at half the pulse by chance."""
-
-_DOUBLE = (2 * BPM - LOWEST_BPM).astype(int).clip(max=len(BPM) - 1)
-_FUNDAMENTALS = np.rint(BPM / [[2], [3]] - LOWEST_BPM).astype(int).clip(min=0)
-_OWNER_SNR = np.array([[1], [4]]) * LINE_SNR  # only a strong line has a third harmonic to show
+"""Harmonics speak for their fundamental, but less than the fundamental itself."""
+NONE_SPARED = np.zeros(len(BPM))
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +33,8 @@ class Count:
 
     bpm: float
     weight: float
+    steep: bool = False
+    """Whether the beats are well formed, and rise faster than any breath."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,6 +48,8 @@ class Evidence:
     """0 to 1: how far a line here can be believed to be a pulse."""
     mix: Floats
     """(bins, channels): the weights that make the best pulse wave, should the rate be here."""
+    at_rest: bool = True
+    """False when `mix` leaves movement in the wave, so that its shape says nothing."""
     effort: Effort | None = None
     count: Count | None = None
     """From an analyser that finds beats itself."""
@@ -82,15 +78,21 @@ class Evidence:
         doubted = line_power * ramp(1 - clarity * self.credit) ** 2
         return self.against(np.maximum(spill(doubted, main_lobe), spill(line_power, side_lobes)))
 
-    def support(self) -> Floats:
-        """Signal-to-noise ratio in favour of each rate, with harmonics given to their owner."""
+    def support(self, spared_bpm: Floats = NONE_SPARED) -> Floats:
+        """Signal-to-noise ratio in favour of each rate, with harmonics given to their owner.
+
+        `spared_bpm` names for each bin a pulse that is known to be no high harmonic of it.
+        """
+        return self._family(spared_bpm, OVERTONE_WEIGHT, 1.0)
+
+    def _family(self, spared_bpm: Floats, overtone_weight: float, claim: float) -> Floats:
         snr = self.snr * self.credit
-        weaker = np.minimum(self.power[_FUNDAMENTALS] / (self.power + TINY), 1)
-        owned = ramp(self.snr[_FUNDAMENTALS] / _OWNER_SNR - 1) * weaker
-        is_overtone = (owned * (BPM[_FUNDAMENTALS] >= SLOWEST_FUNDAMENTAL_BPM)).max(axis=0)
-        overtone = np.clip(np.minimum(snr[_DOUBLE], 2 * snr) - 1, 0, OVERTONE_LIMIT)
-        overtone *= self.power[_DOUBLE] < self.power
-        return np.asarray(snr * (1 - is_overtone) + OVERTONE_WEIGHT * overtone)
+        family = snr + overtone_weight * overtones(self.power, snr, spared_bpm)
+        return np.asarray(family * (1 - claim * owned(self.power, self.snr, spared_bpm)) ** 2)
+
+    def wave(self, steps: Floats, at_bin: int) -> Floats:
+        """The steps of the best pulse wave, should the rate be at this bin."""
+        return calm(steps @ self.mix[at_bin][:, None])[:, 0]
 
 
 def ramp(values: Floats) -> Floats:

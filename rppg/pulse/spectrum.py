@@ -7,7 +7,6 @@ import numpy as np
 
 from rppg.arrays import Complexes, Floats
 from rppg.jit import compiled
-from rppg.pulse.kernels import convolved, quantile
 
 GRID_HZ = 30
 """Every source is resampled to this rate, which holds a few harmonics of the fastest pulse."""
@@ -29,8 +28,6 @@ _TRIM = np.log([0.25, 4.0])  # beyond these ratios to the floor, a bin is a notc
 _TRIMMED_MEAN = -0.346  # of the trimmed logarithm of exponentially distributed power
 _FLOOR_ROUNDS = 3
 _SINGLE_RANGE = 80.0  # of natural logarithms whose numbers fit single precision
-_JUMP_RATIO = 16.0  # of the usual energy of a step: four standard deviations
-_BURST_RATIO = 2.0  # of the usual energy of a second
 TINY = 1e-60
 """Keeps a flat signal from dividing by zero; far under any real power."""
 
@@ -140,23 +137,7 @@ def _trimmed(logs: Floats, level: Floats, offset: float) -> Floats:
 
 
 def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
-    """Turn down jumps and bursts, which would otherwise raise the floor of a whole window."""
-    probe = steps if judged_by is None else judged_by
-    gain = _calming_gain(np.ascontiguousarray(probe), taper(GRID_HZ + 1))
-    return np.asarray(steps * gain[:, None])
+    """Moved to `calming`."""
+    from rppg.pulse import calming
 
-
-@compiled
-def _calming_gain(probe: Floats, second: Floats) -> Floats:
-    length, channels = probe.shape
-    size, energy = np.zeros(length), np.zeros(length)
-    for channel in range(channels):
-        squares = probe[:, channel] ** 2
-        squares /= quantile(squares, 0.7) + TINY
-        for n in range(length):
-            size[n] = max(size[n], squares[n])
-            energy[n] += squares[n] / channels
-    gain = np.minimum(1, _JUMP_RATIO / (size + TINY))
-    around = convolved(energy * gain**2, second)
-    gain *= np.minimum(1, _BURST_RATIO * quantile(around, 0.5) / (around + TINY))
-    return gain
+    return calming.calm(steps, judged_by)

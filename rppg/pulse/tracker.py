@@ -28,6 +28,10 @@ FRESH_SHARE = 0.4
 AGREEMENT = 0.06
 AGREEMENT_BPM = 4.5
 """Rates within this share of each other, or this many bpm, are the same answer."""
+BEYOND = 1.3
+BEYOND_CHANCE = 0.03
+"""Rates are followed this many times beyond either end of the range, where they are this much
+rarer. Such a pulse is an emergency, and must not be read as the nearest end or as a multiple."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +56,7 @@ class RateTracker:
 
     def __init__(self, min_bpm: float, max_bpm: float, tuning: Tuning = AT_REST) -> None:
         self._tuning = tuning
-        self._bins = slice(bin_of(min_bpm), bin_of(max_bpm) + 1)
+        self._bins = slice(bin_of(min_bpm / BEYOND), bin_of(max_bpm * BEYOND) + 1)
         self._bpm = BPM[self._bins]
         change = np.log(self._bpm[:, None] / self._bpm)
         steady = (1 - tuning.surge_share) * _spread(change, tuning.drift)
@@ -61,7 +65,9 @@ class RateTracker:
         self._onset_transition = steady + tuning.surge_share * onset
         self._near = self._spans(change, AGREEMENT)
         self._tolerated = self._spans(change, tuning.tolerance)
-        self._anywhere = 1 / self._bpm / np.sum(1 / self._bpm)
+        inside = (min_bpm <= self._bpm) & (self._bpm <= max_bpm)
+        prior = np.where(inside, 1, BEYOND_CHANCE) / self._bpm
+        self._anywhere = prior / prior.sum()
         self.restart()
 
     def restart(self) -> None:
@@ -69,6 +75,10 @@ class RateTracker:
         self._belief = self._anywhere * FIRST_CHANCE
         self._no_pulse = 1 - FIRST_CHANCE
         self._quiet_s = 0
+
+    def let_go(self) -> None:
+        """The pulse has left its rate, and may be anywhere."""
+        self._belief = (self._belief + self._anywhere * self._belief.sum()) / 2
 
     def update(self, snr: Floats, weight: float = 1.0, effort: Effort | None = None) -> Track:
         """Advance a second, given each bin's signal-to-noise ratio and how much it counts."""

@@ -32,9 +32,10 @@ def test_a_blood_coloured_sawtooth_is_a_machine():
     assert not shown(watch_levels(TIMES, with_line(skin_colour(TIMES), sawtooth, BLOOD_RGB)))
 
 
-def test_a_paced_heart_is_not_a_machine():
-    readings = watch_levels(TIMES, skin_colour(TIMES, Heart(100, variability=0)))
-    assert [reading.bpm for reading in readings[9:]] == pytest.approx([100] * 30, abs=1)
+@pytest.mark.parametrize(("bpm", "shape"), [(100, "smooth"), (60, "peaked"), (120, "notched")])
+def test_a_paced_heart_is_not_a_machine(bpm, shape):
+    readings = watch_levels(TIMES, skin_colour(TIMES, Heart(bpm, variability=0, shape=shape)))
+    assert [reading.bpm for reading in readings[9:]] == pytest.approx([bpm] * 30, abs=1)
 
 
 def test_later_data_changes_no_reading():

@@ -25,8 +25,9 @@ def noisy(heart, rate_hz=30, duration_s=30, noise=0.2):
     ("bpm", "limits", "rate_hz"),
     [(42, (40, 200), 30), (75, (40, 200), 12), (195, (40, 200), 125), (235, (50, 240), 25)],
 )
-def test_the_whole_range_at_any_sample_rate(bpm, limits, rate_hz):
-    heart = Heart(bpm, variability=0.015)
+@pytest.mark.parametrize("shape", ["smooth", "broad", "shouldered"])
+def test_the_whole_range_at_any_sample_rate(bpm, limits, rate_hz, shape):
+    heart = Heart(bpm, variability=0.015, shape=shape)
     estimates, _ = run(*noisy(heart, rate_hz), limits)
     for second, estimate in enumerate(estimates[14:], 15):
         assert estimate.doubt is None
@@ -62,8 +63,9 @@ def test_noise_drift_and_a_flat_line_have_no_rate(shape):
 
 
 @pytest.mark.parametrize("bpm", [38, 44])
-def test_a_pulse_under_the_range_is_not_shown_as_its_harmonic(bpm):
-    estimates, _ = run(*noisy(Heart(bpm, variability=0.01), noise=0.05), (50, 240))
+@pytest.mark.parametrize("shape", ["smooth", "peaked", "notched"])
+def test_a_pulse_under_the_range_is_not_shown_as_its_harmonic(bpm, shape):
+    estimates, _ = run(*noisy(Heart(bpm, variability=0.01, shape=shape), noise=0.05), (50, 240))
     assert all(estimate.doubt for estimate in estimates)
 
 

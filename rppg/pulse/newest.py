@@ -1,0 +1,62 @@
+"""Checks the rate on show against the newest beats, which a whole window is slow to notice."""
+
+import math
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.pulse.spectrum import GRID_HZ, TINY, WINDOW_S, taper
+
+LEAST_S = 2.0
+LEAST_BEATS = 3
+"""Over this stretch, a rate that is a fifth off loses half of its amplitude."""
+GONE_SHARE = 0.45
+"""Of the usual amplitude. Breathing and sighs do not shrink a pulse this far."""
+THERE_SHARE = 0.7
+SURE_DEVIATIONS = 5.0
+"""The loss must stand this far out of the usual scatter, or a faint pulse would keep being dropped."""
+HABIT_S = 8
+_TRIED = np.array([0.93, 1.0, 1.07])
+
+
+class NewestBeats:
+    """Learns how large the wave is at the rate on show, and notices when it is no longer there."""
+
+    def __init__(self) -> None:
+        self.confirm = False
+        """Whether the wave is still about as large as ever."""
+        self._usual = self._variance = 0.0
+        self._known_s = self._gone_s = 0
+
+    @property
+    def contradict(self) -> bool:
+        """Whether the wave has surely left that rate."""
+        return self._gone_s > 0
+
+    @property
+    def have_left(self) -> bool:
+        """Whether it has been gone for longer than a missed beat would explain."""
+        return self._gone_s > 2
+
+    def update(self, steps: Floats, bpm: float, window_snr: float) -> None:
+        """Advance a second, given the steps of the wave, and the window's evidence at the rate."""
+        length = min(round(GRID_HZ * max(LEAST_S, LEAST_BEATS * 60 / bpm)), len(steps))
+        shape, newest = taper(length, 0.3), steps[-length:]
+        tones = np.exp(-2j * np.pi * np.outer(_TRIED * bpm / 60 / GRID_HZ, np.arange(length)))
+        size = float(np.abs(tones @ ((newest - shape @ newest) * shape)).max())
+        share = size / (self._usual + TINY)
+        gone = share < GONE_SHARE and (1 - share) ** 2 > SURE_DEVIATIONS**2 * self._variance
+        self.confirm = share > THERE_SHARE
+        self._gone_s = self._gone_s + 1 if gone or (self._gone_s and not self.confirm) else 0
+        if self._gone_s > WINDOW_S:  # the window now holds nothing older, and can speak for itself
+            self._known_s = self._gone_s = 0
+        if not self._known_s:  # until the scatter has been seen, noise says what to expect
+            snr = window_snr * length / len(steps)
+            self._usual, self._variance, self._known_s = size, 0.5 / (snr + TINY), 1
+        elif not self._gone_s:
+            self._known_s = min(self._known_s + 1, HABIT_S)
+            # Neither a jolt nor the start of a fall must become the yardstick.
+            reach = min(2 * math.sqrt(self._variance) + 0.05, 0.5)
+            change = min(max(share - 1, -reach), reach)
+            self._usual *= 1 + change / self._known_s
+            self._variance += (change**2 - self._variance) / self._known_s
