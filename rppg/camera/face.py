@@ -44,6 +44,8 @@ RIVAL_MEMORY = 0.6
 """A rival's line counts from this signal-to-noise ratio up, averaged over a few seconds."""
 FLICKER_SNR = 12.0
 """A line this clear in the light is worth telling the user about."""
+FULL_COLOUR_SHARE = 0.15
+"""Of the power that a pulse shows in hue, at least this much shows in full colour too."""
 COMMON_NOISE = 0.5
 """Share of a typical cell's noise added to each, so that a frozen cell cannot take over."""
 
@@ -99,7 +101,7 @@ class FaceAnalyser:
         keyframes = self._channels.keyframes_per_min()
         views = self._colour.views(skin - gain * light, keyframes)
         grain = grain_of(parts.cells[-length:, used] @ colours, cell_weights[used])
-        views = [above_grain(view, grain) for view in views]
+        views = [_with_brightness(above_grain(view, grain), views[0]) for view in views]
 
         uneven = _departures(cell_lines, cell_weights[used]) @ cell_weights[used]
         position = pose[-length:, :2]
@@ -152,6 +154,12 @@ class FaceAnalyser:
         sources[:, COARSE] = lines[COARSE].T
         skirts = np.array([spill(source, side_lobes) for source in sources]).T
         return np.asarray(np.maximum(lines - 2 * skirts, 0))
+
+
+def _with_brightness(view: Evidence, full_colour: Evidence) -> Evidence:
+    """Blood darkens skin. A line in hue alone comes from a codec, which codes hue apart."""
+    share = full_colour.power / (view.power + TINY)
+    return view.discounted(ramp(share / FULL_COLOUR_SHARE) ** 2)
 
 
 def _aliases(view: Evidence, keyframes_per_min: float | None) -> Floats | float:

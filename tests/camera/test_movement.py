@@ -68,6 +68,11 @@ def test_a_wobble_does_not_hide_a_lamp_with_the_colour_of_blood():
     assert not shown(watch(on_a_lap(SyntheticSubject(heart=None, camera=SMALL, flicker=lamp), 16)))
 
 
+def test_a_rhythm_in_the_hue_of_skin_that_leaves_its_brightness_is_no_pulse():
+    tint = Flicker(90, rgb=(-1, 0.45, 0.3), depth=1e-5, skin_gain=200)
+    assert not shown(watch(SyntheticSubject(heart=None, camera=SMALL, flicker=tint).frames(14)))
+
+
 def test_the_cells_tell_their_own_noise_and_nothing_that_they_share():
     random, weights = np.random.default_rng(0), np.full(25, 1 / 25)
     noise = np.diff(random.normal(size=(241, 25, 200)), axis=0)
