@@ -10,7 +10,7 @@ from rppg.camera.face import FaceAnalyser
 from rppg.camera.method import absorbance
 from rppg.camera.trace import TraceAnalyser
 from rppg.pulse.core import Estimate, RateCore
-from rppg.pulse.tuning import Tuning
+from rppg.pulse.tuning import AT_REST, Tuning
 from rppg.readings import Motion, Reason, Update
 from rppg.subjects import Subject
 
@@ -18,9 +18,8 @@ if TYPE_CHECKING:
     from rppg.skin.samples import Sighting
 
 FACE = Tuning(snr_knee=20.0, tolerance=0.08, return_above=0.9)
-"""A face's lines have been checked against the room, the movement and the grain, so they prove
-more than those of a bare trace. Belief then fades more slowly, so a rate that has lapsed needs more
-of it to return."""
+"""By day a face's lines are checked against the colour of blood, the room, the movement and the
+grain, so they prove more. Belief then fades more slowly, and a lapsed rate needs more to return."""
 SETTLING_S = 5
 """After movement, the window needs this long to fill with still frames again."""
 
@@ -45,7 +44,7 @@ class AutoMethod:
             self._times_s, self._sightings = [], []
             self._channels = FaceChannels(sighting)
             self._face = FaceAnalyser(self._channels, night=self._night)
-            self._core = RateCore.of(self._subject, self._face, FACE)
+            self._core = RateCore.of(self._subject, self._face, AT_REST if self._night else FACE)
         self._times_s.append(time_s)
         self._sightings.append(sighting)
         self._channels.note(time_s, sighting, keyframe=keyframe)
