@@ -44,7 +44,7 @@ RIVAL_MEMORY = 0.6
 """A rival's line counts from this signal-to-noise ratio up, averaged over a few seconds."""
 FLICKER_SNR = 12.0
 """A line this clear in the light is worth telling the user about."""
-FULL_COLOUR_SHARE = 0.15
+FULL_COLOUR_SHARE = 0.08
 """Of the power that a pulse shows in hue, at least this much shows in full colour too."""
 COMMON_NOISE = 0.5
 """Share of a typical cell's noise added to each, so that a frozen cell cannot take over."""
