@@ -18,6 +18,7 @@ from rppg.camera.movement import Sway, pose_gains
 from rppg.camera.night import PULSE_BAND, PulseMap, channel_weights, light_gain
 from rppg.camera.trace import TraceAnalyser, is_grey
 from rppg.jit import vectorised
+from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Evidence, best_of, ramp
 from rppg.pulse.kernels import quantile
 from rppg.pulse.spectrum import (
@@ -25,7 +26,6 @@ from rppg.pulse.spectrum import (
     COARSE,
     TINY,
     WINDOW,
-    calm,
     leakage,
     power_of,
     quick_floor,

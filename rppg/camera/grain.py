@@ -10,8 +10,9 @@ from functools import lru_cache
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Evidence
-from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, calm, taper
+from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, taper
 
 SHARED_GRAIN = 1.25
 """Neighbouring cells share some of their noise, which their differences do not show."""

@@ -3,8 +3,9 @@
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Count, Evidence
-from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, bin_of, calm, power_of, spectra
+from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, bin_of, power_of, spectra
 
 SPAN = 10 * GRID_HZ
 """Two or three breaths, over which their swing of the rate averages out."""

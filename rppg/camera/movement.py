@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Evidence
-from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, calm, power_of, taper
+from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, power_of, taper
 
 HEARTBEAT_SWAY = 1.5e-3
 """Each beat rocks the head by up to this many face widths, which is no reason for doubt."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +15,12 @@ from rppg.pulse.core import Estimate
 from rppg.pulse.gate import Gate
 from rppg.pulse.schedule import BATCHES_PER_S, LONGEST_JUMP_S, SAME_TIME_S
 from rppg.readings import Beat, Reading, Reason, Update, WavePoint
-from rppg.subjects import subject_named
+from rppg.subjects import Subject, subject_named
 from rppg.tables.numbers import measured
 
-WORN_MAX_BPM = 240
-"""Adults wear sensors sprinting, and contact gives signal enough for the whole range."""
+WORN_ADULT = Subject("adult", 30, 240, fastest_breaths_per_min=26)
+"""Adults wear sensors sprinting, and contact gives signal enough for the whole range. One who
+pants has a pulse far stronger than the breath."""
 
 
 class ContactMonitor:
@@ -37,7 +37,7 @@ class ContactMonitor:
             raise InputError(
                 f"unknown canceller {canceller!r}: choose one of {', '.join(CANCELLERS)}"
             )
-        self._subject = replace(profile, max_bpm=WORN_MAX_BPM)
+        self._subject = WORN_ADULT if subject == "adult" else profile
         self._canceller = canceller
         self._pipeline: Pipeline | None = None
         self._gate = Gate()

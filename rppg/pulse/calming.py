@@ -17,7 +17,11 @@ BURST_RATIO = 2.0  # of the usual energy of a second
 BEAT_RATIO = 1.3  # of the energy of the second around a usual upstroke
 STIR_RATIO = 1.4  # of the usual energy in the band of the pulse
 _SLOWEST_BEAT = 2 * GRID_HZ
-_LOW_PASS = taper(9, 1.0)  # halves the power at 160 a minute
+
+
+def in_band(steps: Floats) -> Floats:
+    """Less the noise above the pulse, which differences magnify. Halves the power at 160 bpm."""
+    return convolved(np.ascontiguousarray(steps), taper(9, 1.0))
 
 
 def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
@@ -28,10 +32,10 @@ def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
 
 
 def calm_in_band(steps: Floats, judged_by: Floats) -> Floats:
-    """Turn down stirring at the rates of a pulse, which a codec's or sensor's faster noise hides."""
+    """Turn down stirring at the rates of a pulse, which faster noise hides from `calm`."""
     energy = np.zeros(len(steps))
     for channel in judged_by.T:
-        squares = convolved(np.ascontiguousarray(channel), _LOW_PASS) ** 2
+        squares = in_band(channel) ** 2
         energy += squares / (quantile(squares, 0.7) + TINY)
     around = convolved(energy, taper(_SLOWEST_BEAT + 1, 1.0))
     usual = max(STIR_RATIO * quantile(around, 0.5), BEAT_RATIO * _recurring(around))

@@ -7,15 +7,17 @@ from typing import Self
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.pulse.autocorrelation import repeats_more_slowly
+from rppg.pulse.autocorrelation import CLEAR_REPEAT, period_of, repeats_more_slowly
 from rppg.pulse.beats import BeatFinder
+from rppg.pulse.calming import in_band
 from rppg.pulse.evidence import Analyser, Evidence, SamePulse
+from rppg.pulse.harmonics import LINE_SNR, MOST_POWER, NOTCHED
 from rppg.pulse.newest import NewestBeats
 from rppg.pulse.resample import Resampler
 from rppg.pulse.slow import SlowLines
-from rppg.pulse.spectrum import BPM, GRID_HZ, WINDOW, WINDOW_S, bin_of
+from rppg.pulse.spectrum import BPM, GRID_HZ, LOWEST_BPM, WINDOW, WINDOW_S, bin_of
 from rppg.pulse.tracker import AGREEMENT, RateTracker
-from rppg.pulse.trust import Trust
+from rppg.pulse.trust import CLEAR_SNR, Trust
 from rppg.pulse.tuning import AT_REST, Tuning
 from rppg.readings import Beat, Reason, Update, WavePoint
 from rppg.subjects import Subject
@@ -27,6 +29,9 @@ WARM_UP_S = 12
 """Until then, having no rate is no cause for advice."""
 LONGEST_GAP_S = 2.0
 """A longer hole in the data starts the search afresh."""
+CROWDED_BPM = 40
+"""Under this rate, the harmonics' main lobes cover half of the spectrum."""
+SLOW_WINDOW = 12 * GRID_HZ
 RANGE_SLACK_BPM = 3
 """A rate at the very end of the range wanders over it."""
 
@@ -105,15 +110,15 @@ class RateCore:
         if sum(map(len, self._steps)) < FIRST_WINDOW_S * GRID_HZ:
             return Estimate(doubt=Reason.WARMING_UP)
         self._steps = [np.concatenate(self._steps)[-HISTORY:]]
-        evidence = self._analyser.weigh(self._steps[0])
-        support = self._support(evidence)
+        evidence = self._with_slow_period(self._analyser.weigh(self._steps[0]))
+        support, stale = self._support(evidence)
         weight = next(self._weights, 1.0)
         track = self._tracker.update(support, 0 if disturbed else weight, evidence.effort)
         snr = 0 if disturbed else float(support[_around(track.bpm)].max())
         if snr and not self._trust.is_established and evidence.at_rest:
             wave = evidence.wave(self._steps[0][-WINDOW:], bin_of(track.bpm))
-            snr *= not repeats_more_slowly(wave, GRID_HZ, track.bpm)
-        trusted = self._trust.update(track, snr, stale=self._newest.contradict)
+            snr *= not repeats_more_slowly(in_band(wave), GRID_HZ, track.bpm)
+        trusted = self._trust.update(track, snr, stale=stale)
         self._mix = evidence.mix[bin_of(track.bpm)]
 
         bpm = self._refined(track.bpm, evidence)
@@ -122,23 +127,40 @@ class RateCore:
             self._beats.expect(track.bpm, None if doubt else track.confidence)
         return Estimate(bpm=bpm, quality=track.confidence, doubt=doubt)
 
-    def _support(self, evidence: Evidence) -> Floats:
-        """The window's evidence for each rate, less breathing and what the newest beats deny."""
+    def _support(self, evidence: Evidence) -> tuple[Floats, bool]:
+        """The window's evidence for each rate, and whether it contradicts the last trusted one."""
         steps, bpm = self._steps[0], self._trust.recent_bpm
+        snr = float((evidence.snr * evidence.credit)[_around(bpm)].max())
         if bpm and evidence.at_rest:
-            wave = evidence.wave(steps[-WINDOW:], bin_of(bpm))
-            self._newest.update(wave, bpm, float(evidence.snr[_around(bpm)].max()))
+            self._newest.update(evidence.wave(steps[-WINDOW:], bin_of(bpm)), bpm, snr)
         else:
             self._newest = NewestBeats()
-        pulse_bpm = bpm if self._newest.confirm and self._trust.is_established else None
-        credit = self._slow.credit(evidence, steps, pulse_bpm)
-        spared_bpm = np.where(credit, 0.0, bpm * self._trust.is_established)
-        support = evidence.support(spared_bpm) * credit
-        if self._newest.have_left:
+        established_bpm = bpm * self._trust.is_established
+        pulse_bpm = bpm * (self._newest.confirm and self._trust.is_trusted)
+        credit = self._slow.credit(evidence, steps, pulse_bpm, sure=bool(established_bpm))
+        support = evidence.support(np.where(credit, 0.0, established_bpm)) * credit
+        # A clear line that has turned out to be a harmonic is as stale as one that has gone.
+        unmasked = bool(bpm) and support[_around(bpm)].max() < 1 and snr > 2 * LINE_SNR
+        if self._newest.have_left or unmasked:
             self._tracker.let_go()
         if self._newest.contradict:
             support[_around(bpm, 3)] = np.minimum(support[_around(bpm, 3)], 1)
-        return support
+        return support, self._newest.contradict or bool(unmasked)
+
+    def _with_slow_period(self, evidence: Evidence) -> Evidence:
+        """The lines of a very slow pulse leave no gaps to show the noise. Its period is clear."""
+        if not evidence.at_rest or len(self._steps[0]) < WINDOW:
+            return evidence
+        if evidence.snr[bin_of(CROWDED_BPM) :].max() > 2 * CLEAR_SNR:
+            return evidence
+        wave = evidence.wave(self._steps[0][-SLOW_WINDOW:], bin_of(2 * CROWDED_BPM))
+        period = period_of(in_band(wave), GRID_HZ, LOWEST_BPM, self._range[1])
+        if period is None or period.bpm > CROWDED_BPM or period.clarity < CLEAR_REPEAT:
+            return evidence
+        first, second, third = (evidence.power[bin_of(k * period.bpm)] for k in (1, 2, 3))
+        if MOST_POWER[2] * NOTCHED * first < max(second, third):  # two rhythms meet by chance
+            return evidence
+        return evidence.with_line(period.bpm, 2 * CLEAR_SNR)
 
     def _silent_for_s(self, time_s: float) -> float:
         return float(time_s - self._sample_times_s[-1]) if len(self._sample_times_s) else 0.0

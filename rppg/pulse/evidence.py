@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from rppg.arrays import Complexes, Floats
 from rppg.pulse.calming import calm
-from rppg.pulse.harmonics import LINE_SNR, overtones, owned
+from rppg.pulse.harmonics import LINE_SNR, SAME_LINE_BPM, overtones, owned
 from rppg.pulse.spectrum import (
     BPM,
     TINY,
     WINDOW,
+    bin_of,
     leakage,
     noise_floor,
     power_of,
@@ -62,6 +63,12 @@ class Evidence:
         """The same evidence, where something other than a pulse may explain this much power."""
         floor = self.power / (self.snr + TINY)
         return self.discounted(floor / (floor + leak_power + TINY))
+
+    def with_line(self, bpm: float, snr: float) -> "Evidence":
+        """The same evidence, where the line at this rate is known to be at least so clear."""
+        near = np.abs(BPM - bpm) < SAME_LINE_BPM
+        known = near * snr * np.minimum(self.power / (self.power[bin_of(bpm)] + TINY), 1)
+        return replace(self, snr=np.maximum(self.snr, known))
 
     def power_in(self, lines: Complexes) -> Floats:
         """Of other (bins, channels) spectra, mixed as the pulse wave would be."""

@@ -12,6 +12,8 @@ from rppg.pulse.spectrum import LOWEST_BPM, TINY
 
 MOST_POWER = np.array([0, 1, 1.6, 0.8, 0.4, 0.25, 0.12])
 """By harmonic: the most that it has of its family's strongest other line, in any real beat."""
+NOTCHED = 3.0
+"""A deep notch makes the second this many times stronger still, and always brings a third."""
 NOISE_SNR = np.array([0, 0, 1.0, 2.0, 2.0, 2.0, 2.0])
 """By harmonic: what a line must exceed to count. The second is usually there, the others not."""
 LINE_SNR = 3.0
@@ -98,6 +100,8 @@ def owned(power: Floats, snr: Floats, spared_bpm: Floats) -> Floats:
                     evidence += min(max(strengths[j] - LINE_SNR, 0.0), 2 * strengths[1])
                     height = max(height, heights[j])
             sure = min(max(evidence / OWNER_SNR[k] - 1, 0.0), 1.0)
+            if k == 2 and min(strengths[1], strengths[3]) > 2 * LINE_SNR:
+                height *= NOTCHED
             possible = min(MOST_POWER[k] * height / (power[places[k]] + TINY), 1.0)
             share[places[k]] = max(share[places[k]], fits[k] * sure * possible)
     out = np.empty(len(power))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.pulse.calming import in_band
 from rppg.pulse.spectrum import GRID_HZ, TINY, WINDOW_S, taper
 
 LEAST_S = 2.0
@@ -12,9 +13,12 @@ LEAST_BEATS = 3
 """Over this stretch, a rate that is a fifth off loses half of its amplitude."""
 GONE_SHARE = 0.45
 """Of the usual amplitude. Breathing and sighs do not shrink a pulse this far."""
-THERE_SHARE = 0.7
+THERE_SHARE = 0.75
+DISPLACED = 0.5
+"""A harmonic of a slower pulse can keep up more than that. But the line then has under this much
+of its usual part of the whole wave."""
 SURE_DEVIATIONS = 5.0
-"""The loss must stand this far out of the usual scatter, or a faint pulse would keep being dropped."""
+"""The loss must stand this far out of the usual scatter, or a faint pulse would often go."""
 HABIT_S = 8
 _TRIED = np.array([0.93, 1.0, 1.07])
 
@@ -25,7 +29,7 @@ class NewestBeats:
     def __init__(self) -> None:
         self.confirm = False
         """Whether the wave is still about as large as ever."""
-        self._usual = self._variance = 0.0
+        self._usual = self._usual_part = self._variance = 0.0
         self._known_s = self._gone_s = 0
 
     @property
@@ -45,7 +49,9 @@ class NewestBeats:
         tones = np.exp(-2j * np.pi * np.outer(_TRIED * bpm / 60 / GRID_HZ, np.arange(length)))
         size = float(np.abs(tones @ ((newest - shape @ newest) * shape)).max())
         share = size / (self._usual + TINY)
-        gone = share < GONE_SHARE and (1 - share) ** 2 > SURE_DEVIATIONS**2 * self._variance
+        part = size**2 / (shape @ in_band(newest - shape @ newest) ** 2 + TINY)
+        least = THERE_SHARE if part < DISPLACED * self._usual_part else GONE_SHARE
+        gone = share < least and (1 - share) ** 2 > SURE_DEVIATIONS**2 * self._variance
         self.confirm = share > THERE_SHARE
         self._gone_s = self._gone_s + 1 if gone or (self._gone_s and not self.confirm) else 0
         if self._gone_s > WINDOW_S:  # the window now holds nothing older, and can speak for itself
@@ -53,10 +59,12 @@ class NewestBeats:
         if not self._known_s:  # until the scatter has been seen, noise says what to expect
             snr = window_snr * length / len(steps)
             self._usual, self._variance, self._known_s = size, 0.5 / (snr + TINY), 1
+            self._usual_part = part
         elif not self._gone_s:
             self._known_s = min(self._known_s + 1, HABIT_S)
             # Neither a jolt nor the start of a fall must become the yardstick.
             reach = min(2 * math.sqrt(self._variance) + 0.05, 0.5)
             change = min(max(share - 1, -reach), reach)
+            self._usual_part += (part - self._usual_part) / self._known_s
             self._usual *= 1 + change / self._known_s
             self._variance += (change**2 - self._variance) / self._known_s

@@ -5,6 +5,8 @@ another. And a beat has a steep upstroke, which puts much of its slope into the 
 above, in step with the first. A breath is smooth.
 """
 
+from collections import deque
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -45,6 +47,8 @@ SUCCEEDS_WITHIN_S = 2 * WINDOW_S
 """A line that grows this much, this soon after a faster pulse went, is that pulse."""
 BESIDE_MEMORY = 0.9
 """Breathing swells and fades, so its greatest power is remembered for about ten seconds."""
+OUTLASTS_S = 4
+"""A harmonic of the slow pulse can pass for the fast one this long after a sudden fall."""
 FALL_S = 3
 """The wave this soon after a faster pulse is on its way down, and has no one shape."""
 IN_STEP = 0.85
@@ -64,12 +68,14 @@ class SlowLines:
         self._fastest = fastest_breaths_per_min
         self._scores = np.full(bin_of(fastest_breaths_per_min + 2 * SAME_LINE_BPM), UNKNOWN)
         self._beside = np.full(len(self._scores), np.inf)  # the power here while the pulse was not
+        self._unconfirmed: deque[Floats] = deque()
         self._since_faster_s = 0
 
-    def credit(self, evidence: Evidence, steps: Floats, pulse_bpm: float | None) -> Floats:
+    def credit(self, evidence: Evidence, steps: Floats, pulse_bpm: float, *, sure: bool) -> Floats:
         """Advance a second, and say how far a line in each bin can be believed not to be breath.
 
-        `pulse_bpm` is a trusted rate that the newest beats bear out.
+        `pulse_bpm` is a trusted rate that the newest beats bear out, or 0. Until it is `sure`, it
+        may yet prove to be a harmonic of a slow line.
         """
         count = len(self._scores)
         tops = hill_tops(evidence.power)[:count]
@@ -78,8 +84,9 @@ class SlowLines:
         is_line = slow & (evidence.snr[at_top] > LINE_SNR)
         beside = np.abs(tops - pulse_bpm) > SAME_LINE_BPM if pulse_bpm else np.zeros(count, bool)
         self._since_faster_s += 1
-        if pulse_bpm and pulse_bpm > self._fastest:
+        if pulse_bpm > self._fastest:
             self._note_beside(evidence.power[:count] * beside)
+        beside &= sure
 
         change = np.where(is_line, -FADING, np.clip(UNKNOWN - self._scores, -FADING, FADING))
         change[is_line & beside] = -1.0
@@ -101,10 +108,16 @@ class SlowLines:
         return credit
 
     def _note_beside(self, power: Floats) -> None:
-        fresh = self._since_faster_s > SUCCEEDS_WITHIN_S or np.isinf(self._beside[0])
-        nearby = sliding_window_view(np.pad(power, _WANDER_BPM), 2 * _WANDER_BPM + 1).max(axis=1)
-        self._beside = nearby if fresh else np.maximum(nearby, BESIDE_MEMORY * self._beside)
+        if self._since_faster_s > 1:
+            self._unconfirmed.clear()
+        if self._since_faster_s > SUCCEEDS_WITHIN_S:
+            self._beside[:] = np.inf
         self._since_faster_s = 0
+        nearby = sliding_window_view(np.pad(power, _WANDER_BPM), 2 * _WANDER_BPM + 1).max(axis=1)
+        self._unconfirmed.append(nearby)
+        if len(self._unconfirmed) > OUTLASTS_S:
+            known = np.nan_to_num(self._beside, posinf=0.0)
+            self._beside = np.maximum(self._unconfirmed.popleft(), BESIDE_MEMORY * known)
 
 
 def shape_vote(steps: Floats, bpm: float) -> float:

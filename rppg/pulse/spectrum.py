@@ -134,10 +134,3 @@ def _trimmed(logs: Floats, level: Floats, offset: float) -> Floats:
             middle = level[n, k] + offset
             out[n, k] = min(max(logs[n, k], middle + _TRIM[0]), middle + _TRIM[1]) - _TRIMMED_MEAN
     return out
-
-
-def calm(steps: Floats, judged_by: Floats | None = None) -> Floats:
-    """Moved to `calming`."""
-    from rppg.pulse import calming
-
-    return calming.calm(steps, judged_by)

@@ -34,6 +34,11 @@ class Trust:
         self._trusted_s = self._multiple_s = 0
 
     @property
+    def is_trusted(self) -> bool:
+        """As of the last second."""
+        return not self._untrusted_s
+
+    @property
     def recent_bpm(self) -> float:
         """The last trusted rate while the window still holds some of it, or 0."""
         return self._last_bpm if self._untrusted_s <= WINDOW_S else 0.0

@@ -153,7 +153,7 @@ def test_faults_come_and_go_once():
         ({"absent": {"audible": "no"}}, "true or false"),
         ({"absent": {"delay_s": float("nan")}}, "from 0 to"),
         ({"absent": {"delay_s": True}}, "from 0 to"),
-        ({"pulse_low": {"limit_bpm": 30}}, "from 40 to 200"),
+        ({"pulse_low": {"limit_bpm": 25}}, "from 30 to 200"),
         ({"pulse_low": {"limit_bpm": 160}}, "no normal range"),
         ({"acknowledge_s": 0}, "from 1 to"),
     ],
@@ -161,3 +161,12 @@ def test_faults_come_and_go_once():
 def test_a_bad_setting_is_named(settings, message):
     with pytest.raises(InputError, match=message):
         AlertEngine(settings=settings)
+
+
+@pytest.mark.parametrize(("bpm", "cleared_s"), [(110, 25), (140, 25), (124, 145), (186, 145)])
+def test_a_leap_to_a_multiple_does_not_clear_a_low_pulse_by_itself(bpm, cleared_s):
+    assert events((rate(62), 20), (rate(bpm), 130))[1:] == [(cleared_s, "pulse_low", "cleared")]
+
+
+def test_a_pulse_that_climbs_to_twice_its_rate_clears_the_alert():
+    assert events((rate(62), 20), (rate(95), 1), (rate(124), 9))[1] == (25, "pulse_low", "cleared")

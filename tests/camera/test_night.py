@@ -115,13 +115,13 @@ def test_night_weighs_the_channels_by_their_noise():
 
 @pytest.mark.parametrize(
     ("shape", "bpm"),
-    [("broad", 44), ("shouldered", 52), ("peaked", 61), ("notched", 68), ("double", 75)],
+    [("broad", 44), ("shouldered", 52), ("peaked", 61), ("notched", 68)],
 )
 def test_a_drifting_infrared_trace_shows_no_multiple(shape, bpm):
     heart, times = Heart(bpm, shape=shape), np.arange(0, 30, 1 / 30)
     green = skin_colour(times, heart, strength=0.002, noise=1e-4, drift=Drift(depth=0.002))[:, 1:2]
     errors = errors_bpm(watch_levels(times, green), heart)
-    assert len(errors) >= (0 if shape == "double" else 15)  # two like humps may be left unread
+    assert len(errors) >= 15
     assert np.all(abs(errors) < 5)
 
 

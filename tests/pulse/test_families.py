@@ -1,4 +1,4 @@
-"""Multiples, very slow pulses, breathing and steep falls, for a camera's trace and a worn sensor."""
+"""Multiples, very slow pulses, breathing and steep falls, by camera and by worn sensor."""
 
 import numpy as np
 import pytest
@@ -35,8 +35,8 @@ def breaths(per_min):
     return np.sin(phase) + 0.2 * np.sin(2 * phase)
 
 
-def falling(to_bpm, shape):
-    return Heart(lambda time_s: np.interp(time_s, [25, 30], [135, to_bpm]), shape=shape)
+def falling(to_bpm, shape, fall_s):
+    return Heart(lambda time_s: np.interp(time_s, [25, 25 + fall_s], [135, to_bpm]), shape=shape)
 
 
 @pytest.mark.parametrize("sensor", SENSORS)
@@ -52,8 +52,9 @@ def test_a_slow_pulse_is_read_and_none_of_its_harmonics(sensor, bpm, shape):
 
 @pytest.mark.parametrize("sensor", SENSORS)
 @pytest.mark.parametrize(("bpm", "shape"), [(45, "broad"), (45, "peaked"), (62, "shouldered")])
-def test_a_steep_fall_drops_the_old_rate_and_raises_the_alert_once(sensor, bpm, shape):
-    readings = watch(sensor, falling(bpm, shape).wave(TIMES))
+@pytest.mark.parametrize("fall_s", [0.1, 5])
+def test_a_steep_fall_drops_the_old_rate_and_raises_the_alert_once(sensor, bpm, shape, fall_s):
+    readings = watch(sensor, falling(bpm, shape, fall_s).wave(TIMES))
     assert readings[23].bpm == pytest.approx(135, abs=8)
     assert all(reading.bpm < 80 for reading in shown(readings) if reading.time_s >= 31)
     [(kind, time_s)] = events(readings)
