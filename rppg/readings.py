@@ -23,6 +23,14 @@ class Motion(StrEnum):
     ABSENT = "absent"
 
 
+class Presence(StrEnum):
+    """What shows that somebody is there."""
+
+    FACE = "face"
+    BODY = "body"
+    NONE = "none"
+
+
 class Reason(StrEnum):
     """Why no fresh rate is shown. Later releases may add members."""
 
@@ -41,6 +49,9 @@ class Reason(StrEnum):
     POOR_CONTACT = "poor_contact"
     BELOW_RANGE = "below_range"
     ABOVE_RANGE = "above_range"
+    NO_FACE = "no_face"
+    TURNED_AWAY = "turned_away"
+    OTHER_MOVEMENT = "other_movement"
 
     @property
     def hint(self) -> str:
@@ -64,6 +75,9 @@ _HINTS = {
     Reason.POOR_CONTACT: "No clear pulse: wear the sensor snugly on warm skin",
     Reason.BELOW_RANGE: "The pulse seems slower than can be measured",
     Reason.ABOVE_RANGE: "The pulse seems faster than can be measured",
+    Reason.NO_FACE: "The face is not in view",
+    Reason.TURNED_AWAY: "The face has turned away",
+    Reason.OTHER_MOVEMENT: "Something else moves in view: stop it, or watch a smaller area",
 }
 
 
@@ -88,6 +102,8 @@ class Reading:
     """None unless the evidence supports a breathing rate."""
     breathing_motion: bool | None = None
     """Whether the body moves at all as in breathing; None when that cannot be told."""
+    presence: Presence | None = None
+    """None when the input cannot tell. `status` and `motion` are `absent` only for `none`."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -46,6 +46,9 @@ REASON_CODES = {
     Reason.SATURATED: 13,
     Reason.BELOW_RANGE: 14,
     Reason.ABOVE_RANGE: 15,
+    Reason.NO_FACE: 16,
+    Reason.TURNED_AWAY: 17,
+    Reason.OTHER_MOVEMENT: 18,
 }
 ALERT_CODES = {
     AlertKind.PULSE_LOW: 1,
