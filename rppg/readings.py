@@ -105,6 +105,13 @@ class Reading:
     presence: Presence | None = None
     """None when the input cannot tell. `status` and `motion` are `absent` only for `none`."""
 
+    @property
+    def breathing_seen(self) -> bool:
+        """Whether a camera sees somebody breathe or stir, with or without a rate."""
+        if self.presence not in (Presence.FACE, Presence.BODY) or self.breathing_motion is False:
+            return False
+        return bool(self.breathing_motion) or self.breaths_per_min is not None
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Beat:
@@ -138,11 +145,18 @@ class AlertKind(StrEnum):
     CAMERA_LOST = "camera_lost"
     SENSOR_LOST = "sensor_lost"
     RECORD_FAILED = "record_failed"
+    PAUSED = "paused"
+    """Never sounds. While it is raised, no alert about the sleeper is."""
 
     @property
     def physiological(self) -> bool:
         """Whether it is about the person. The others are technical: about the equipment."""
         return self not in _TECHNICAL
+
+    @property
+    def about_sleeper(self) -> bool:
+        """Whether a pause holds it back. The others say that the monitor is not at work."""
+        return self.physiological or self is AlertKind.NO_SIGNAL
 
     @property
     def text(self) -> str:
@@ -155,6 +169,7 @@ _TECHNICAL = {
     AlertKind.CAMERA_LOST,
     AlertKind.SENSOR_LOST,
     AlertKind.RECORD_FAILED,
+    AlertKind.PAUSED,
 }
 _ALERT_TEXTS = {
     AlertKind.PULSE_LOW: "Pulse low",
@@ -166,6 +181,7 @@ _ALERT_TEXTS = {
     AlertKind.CAMERA_LOST: "Camera lost",
     AlertKind.SENSOR_LOST: "Sensor lost",
     AlertKind.RECORD_FAILED: "Cannot save the record",
+    AlertKind.PAUSED: "Alerts paused",
 }
 
 
@@ -194,7 +210,15 @@ class Alert:
     audible: bool = True
     """False for one that is only shown, such as an adult leaving the desk."""
     acknowledged: bool = False
-    """Silenced for a limited time."""
+    """Silenced for a limited time; `absent`, until the face or the sleeper has been back."""
+    breathing_seen: bool = False
+    """For `absent` and `no_signal`: breathing goes on all the same."""
+    until_s: float | None = None
+    """For `paused`: when it ends at the latest."""
+
+    @property
+    def sounding(self) -> bool:
+        return self.audible and not self.acknowledged
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -207,3 +231,5 @@ class Update:
     events: tuple[AlertEvent, ...] = ()
     alerts: tuple[Alert, ...] | None = None
     """All that are raised, most urgent first; given with each reading and at each change."""
+    sounding: tuple[tuple[AlertKind, ...], ...] = ()
+    """For each of the readings, the kinds that sounded at that second."""

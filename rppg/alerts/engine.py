@@ -1,14 +1,17 @@
 """Keeps the list of raised alerts, and adds it to the updates that pass through."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
+from rppg.alerts.pause import Pause
 from rppg.alerts.rules import Watch
 from rppg.alerts.settings import settings_for
+from rppg.alerts.sleeper import Level, Sleeper
 from rppg.errors import InputError
-from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Update
+from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Reading, Status, Update
 
 _LOST_KINDS = {"camera": AlertKind.CAMERA_LOST, "contact": AlertKind.SENSOR_LOST}
 _BY_URGENCY = (
@@ -20,8 +23,23 @@ _BY_URGENCY = (
     AlertKind.SENSOR_LOST,
     AlertKind.NO_SIGNAL,
     AlertKind.RECORD_FAILED,
+    AlertKind.PAUSED,
     AlertKind.RESTLESS,
 )
+_WORDED_BY_BREATHING = (AlertKind.ABSENT, AlertKind.NO_SIGNAL)
+_BREATH_GAP_S = 12
+"""Breathing that was seen this recently still counts, unless it is seen to have stopped."""
+_RETURN_S = 20
+"""For a sleeper who is back to show breathing and a pulse, before an old alert sounds again."""
+_HAND_OVER_S = 3
+"""A phone sounds on for an alert that just vanishes, so a pause first shows it as acknowledged."""
+
+
+@dataclass(slots=True)
+class _Raised:
+    since_s: float
+    level: Level
+    silent_until_s: float = -math.inf
 
 
 class AlertEngine:
@@ -44,71 +62,132 @@ class AlertEngine:
         if sensor not in _LOST_KINDS:
             raise InputError(f"unknown sensor {sensor!r}: choose one of {', '.join(_LOST_KINDS)}")
         self._settings = settings_for(subject, settings or {})
-        other_sensors = set(_LOST_KINDS.values()) - {_LOST_KINDS[sensor]}
-        self._watches = {
-            kind: Watch(kind, rule)
-            for kind, rule in self._settings.rules.items()
-            if rule.enabled and kind not in other_sensors
-        }
+        lost, rules = _LOST_KINDS[sensor], self._settings.rules
+        self._equipment = {lost: Watch(lost, rules[lost])} if rules[lost].enabled else {}
+        self._sleeper = Sleeper(self._settings)
+        self._pause: Pause | None = None
         self._now_s = 0.0
+        self._breathed_s = -math.inf
         self._faults: set[AlertKind] = set()
-        self._since_s: dict[AlertKind, float] = {}
-        self._silent_until_s: dict[AlertKind, float] = {}
+        self._raised: dict[AlertKind, _Raised] = {}
         # A deque needs no lock, so even a signal handler may add to it.
         self._requests: deque[Callable[[], None]] = deque()
 
     def push(self, update: Update) -> Update:
-        """The same update, with its `events` and `alerts` filled in."""
+        """The same update, with its `events`, `alerts` and `sounding` filled in."""
         if not update.readings and not self._requests:
             return update
         events: list[AlertEvent] = []
+        sounding = []
         while self._requests:  # first, so that nobody silences an alert they have not seen
             self._requests.popleft()()
             events += self._changes()
         for reading in update.readings:
-            self._now_s = reading.time_s
-            for watch in self._watches.values():
-                watch.push(reading)
+            self._take(reading)
             events += self._changes()
-        return replace(update, events=tuple(events), alerts=self._alerts())
+            sounding.append(tuple(alert.kind for alert in self._alerts() if alert.sounding))
+        return replace(
+            update, events=tuple(events), alerts=self._alerts(), sounding=tuple(sounding)
+        )
 
     def acknowledge(self, kind: AlertKind | None = None) -> None:
-        """Silence one raised alert, or all, for a limited time. Safe from any thread."""
+        """Silence one raised alert, or all, for a limited time. Safe from any thread.
+
+        A camera's `absent` stays quiet until the face or the sleeper has been back.
+        """
         self._requests.append(partial(self._silence, kind))
+
+    def pause(self, paused: bool = True) -> None:
+        """Hold back the alerts about the sleeper, or with False resume. Safe from any thread.
+
+        `paused` is raised meanwhile. It ends by itself once a sleeper has settled, or at a limit.
+        """
+        self._requests.append(self._begin_pause if paused else self._end_pause)
 
     def set_fault(self, kind: AlertKind, raised: bool) -> None:
         """Raise or clear a technical alert that readings do not show. Safe from any thread."""
         if kind.physiological:
             raise InputError(f"{kind} comes from readings alone: give a technical alert")
+        if kind is AlertKind.PAUSED:
+            raise InputError(f"{kind} is no fault: call pause()")
         self._requests.append(partial(self._faults.add if raised else self._faults.discard, kind))
 
+    def _take(self, reading: Reading) -> None:
+        self._hold_acknowledgements(reading.time_s)
+        self._now_s = reading.time_s
+        if reading.breathing_seen:
+            self._breathed_s = reading.time_s
+        elif reading.breathing_motion is False or reading.status is Status.ABSENT:
+            self._breathed_s = -math.inf
+        for watch in self._equipment.values():
+            watch.push(reading)
+        if self._pause is None:
+            self._sleeper.push(reading)
+        elif self._pause.ends_with(reading):
+            self._end_pause()
+        elif self._now_s - self._raised[AlertKind.PAUSED].since_s >= _HAND_OVER_S:
+            self._sleeper = Sleeper(self._settings)
+
+    def _hold_acknowledgements(self, next_s: float) -> None:
+        """Being reminded every few minutes of what one knows is how a monitor gets switched off."""
+        for kind, raised in self._raised.items():
+            lasting = kind is AlertKind.ABSENT and self._sleeper.tells_presence
+            held = lasting or (kind.about_sleeper and self._sleeper.gone)
+            if held and self._now_s < raised.silent_until_s:
+                raised.silent_until_s = max(raised.silent_until_s, next_s + _RETURN_S)
+
+    def _begin_pause(self) -> None:
+        self._pause = Pause(self._now_s + self._settings.pause_s)
+        for kind, raised in self._raised.items():
+            if kind.about_sleeper:
+                raised.silent_until_s = math.inf
+
+    def _end_pause(self) -> None:
+        if self._pause:  # the face or the pulse that was last seen may have been a parent's
+            self._pause, self._sleeper = None, Sleeper(self._settings)
+
     def _silence(self, kind: AlertKind | None) -> None:
-        for raised in self._since_s:
-            if kind in (None, raised):
-                self._silent_until_s[raised] = self._now_s + self._settings.acknowledge_s
+        for each, raised in self._raised.items():
+            if kind in (None, each) and each is not AlertKind.PAUSED:
+                until_s = self._now_s + self._settings.acknowledge_s
+                raised.silent_until_s = max(raised.silent_until_s, until_s)
+
+    def _levels(self) -> dict[AlertKind, Level]:
+        broken = self._faults | {kind for kind, watch in self._equipment.items() if watch.raised}
+        paused = {AlertKind.PAUSED: Level.SHOWN} if self._pause else {}
+        return dict(self._sleeper.raised()) | dict.fromkeys(broken, Level.SOUNDS) | paused
 
     def _changes(self) -> list[AlertEvent]:
-        raised = self._faults | {kind for kind, watch in self._watches.items() if watch.raised}
+        levels = self._levels()
         events = []
-        for kind in sorted(raised ^ self._since_s.keys(), key=_BY_URGENCY.index):
-            if kind in raised:
-                self._since_s[kind] = self._now_s
+        for kind, raised in list(self._raised.items()):
+            level = levels.get(kind, raised.level)
+            if level > raised.level and not self._alert(kind, raised).sounding:
+                # A new episode, so that every outlet and every older viewer takes it as news.
+                del self._raised[kind]
+                events.append(AlertEvent(time_s=self._now_s, kind=kind, state=AlertState.CLEARED))
+            raised.level = level
+        for kind in sorted(levels.keys() ^ self._raised.keys(), key=_BY_URGENCY.index):
+            if kind in levels:
+                self._raised[kind] = _Raised(self._now_s, levels[kind])
             else:
-                del self._since_s[kind]
-                self._silent_until_s.pop(kind, None)  # a new episode sounds again
-            state = AlertState.RAISED if kind in raised else AlertState.CLEARED
+                del self._raised[kind]  # with its acknowledgement: a new episode sounds again
+            state = AlertState.RAISED if kind in levels else AlertState.CLEARED
             events.append(AlertEvent(time_s=self._now_s, kind=kind, state=state))
         return events
 
     def _alerts(self) -> tuple[Alert, ...]:
-        rules = self._settings.rules
-        alerts = (
-            Alert(
-                kind=kind,
-                since_s=since_s,
-                audible=kind not in rules or rules[kind].audible,
-                acknowledged=self._now_s < self._silent_until_s.get(kind, self._now_s),
-            )
-            for kind, since_s in self._since_s.items()
-        )
+        alerts = (self._alert(kind, raised) for kind, raised in self._raised.items())
         return tuple(sorted(alerts, key=lambda a: (not a.audible, _BY_URGENCY.index(a.kind))))
+
+    def _alert(self, kind: AlertKind, raised: _Raised) -> Alert:
+        rule = self._settings.rules.get(kind)
+        breathing = self._now_s - self._breathed_s <= _BREATH_GAP_S
+        return Alert(
+            kind=kind,
+            since_s=raised.since_s,
+            audible=raised.level > Level.SHOWN and (rule is None or rule.audible),
+            acknowledged=self._now_s < raised.silent_until_s,
+            breathing_seen=breathing and kind in _WORDED_BY_BREATHING,
+            until_s=self._pause.until_s if self._pause and kind is AlertKind.PAUSED else None,
+        )

@@ -7,6 +7,10 @@ from rppg.readings import AlertKind
 
 ACKNOWLEDGE_S = 120.0
 """Long enough to walk over and look, short enough that a forgotten alert comes back."""
+PAUSE_S = 1800.0
+"""A night feed and a change."""
+BY_BREATHING = ("child", "infant")
+"""Watched asleep, in any pose and mostly with no pulse to see: breathing carries the night."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,6 +30,8 @@ _ABSENT_S = 11
 _RESTLESS = Rule(delay_s=30, audible=False)
 # A stall shows within 2 s and a frozen picture within 6 s. A hiccup of the network is shorter.
 _LOST = Rule(delay_s=3)
+# Pauses of up to 10 s are normal. With the time that it takes to see one, this fits into 25 s.
+_NO_BREATHING = Rule(delay_s=15)
 _SHARED = {
     AlertKind.RESTLESS: _RESTLESS,
     AlertKind.CAMERA_LOST: _LOST,
@@ -48,7 +54,7 @@ PROFILES: Mapping[str, Mapping[AlertKind, Rule]] = {
         **_SHARED,
         AlertKind.PULSE_LOW: Rule(limit_bpm=52, delay_s=15),
         AlertKind.PULSE_HIGH: Rule(limit_bpm=180, delay_s=15),
-        AlertKind.NO_BREATHING_MOTION: Rule(delay_s=20),
+        AlertKind.NO_BREATHING_MOTION: _NO_BREATHING,
         AlertKind.ABSENT: Rule(delay_s=_ABSENT_S),
         AlertKind.NO_SIGNAL: Rule(delay_s=120),
     },
@@ -57,8 +63,7 @@ PROFILES: Mapping[str, Mapping[AlertKind, Rule]] = {
         # The rate lags by 5 s and may drop out for 8 s in a steep fall; all must fit into 25 s.
         AlertKind.PULSE_LOW: Rule(limit_bpm=80, delay_s=6),
         AlertKind.PULSE_HIGH: Rule(limit_bpm=210, delay_s=15),
-        # Pauses of up to 10 s are part of an infant's normal breathing.
-        AlertKind.NO_BREATHING_MOTION: Rule(delay_s=15),
+        AlertKind.NO_BREATHING_MOTION: _NO_BREATHING,
         AlertKind.ABSENT: Rule(delay_s=_ABSENT_S),
         AlertKind.NO_SIGNAL: Rule(delay_s=60),
     },

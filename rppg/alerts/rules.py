@@ -6,7 +6,7 @@ against it clears an alert, so losing the signal never passes for a recovery.
 
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rppg.alerts.profiles import Rule
 from rppg.alerts.settings import HYSTERESIS_BPM
@@ -52,6 +52,10 @@ def _no_signal(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:
     return reading.status is not Status.MEASURING
 
 
+def _blind(reading: Reading, rule: Rule, raised: bool) -> bool | None:
+    return False if reading.breathing_seen else _no_signal(reading, rule, raised)
+
+
 def _lost(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:
     return reading.reason is Reason.NO_DATA
 
@@ -80,6 +84,8 @@ CONDITIONS: Mapping[AlertKind, Condition] = {
     AlertKind.CAMERA_LOST: Condition(_lost, clear_s=2, leak=1.0),
     AlertKind.SENSOR_LOST: Condition(_lost, clear_s=2, leak=1.0),
 }
+BLIND = replace(CONDITIONS[AlertKind.NO_SIGNAL], evidence=_blind)
+"""Somebody is there, and neither pulse nor breathing can be seen."""
 
 
 class _Leaps:
@@ -107,16 +113,17 @@ class _Leaps:
 class Watch:
     """Follows one kind of alert through readings that are a second apart."""
 
-    def __init__(self, kind: AlertKind, rule: Rule) -> None:
+    def __init__(self, kind: AlertKind, rule: Rule, condition: Condition | None = None) -> None:
         self.raised = False
-        self._condition = CONDITIONS[kind]
+        self._condition = condition or CONDITIONS[kind]
         self._rule = rule
         self._for_s = 0.0
         self._against_s = 0
         self._unknown_s = 0
         self._leaps = _Leaps() if kind is AlertKind.PULSE_LOW else None
 
-    def push(self, reading: Reading) -> None:
+    def push(self, reading: Reading, *, at_least_s: float = 0) -> None:
+        """`at_least_s` lengthens the delay, for this reading."""
         evidence = self._condition.evidence(reading, self._rule, self.raised)
         if self._leaps and self._leaps.doubts(reading, evidence) and self.raised:
             evidence = None
@@ -125,7 +132,7 @@ class Watch:
             self._for_s, self._against_s = 0.0, 0
         if evidence:
             self._for_s, self._against_s = self._for_s + 1, 0
-            self.raised = self.raised or self._for_s >= self._rule.delay_s
+            self.raised = self.raised or self._for_s >= max(self._rule.delay_s, at_least_s)
         elif evidence is not None:
             self._for_s = max(0.0, self._for_s - self._condition.leak)
             self._against_s += 1

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from rppg.alerts.profiles import ACKNOWLEDGE_S, PROFILES, Rule
+from rppg.alerts.profiles import ACKNOWLEDGE_S, BY_BREATHING, PAUSE_S, PROFILES, Rule
 from rppg.errors import InputError
 from rppg.readings import AlertKind
 from rppg.subjects import Subject, subject_named
@@ -23,13 +23,16 @@ class Settings:
 
     rules: Mapping[AlertKind, Rule]
     acknowledge_s: float
+    pause_s: float = PAUSE_S
+    rolls_freely: bool = False
+    by_breathing: bool = False
 
 
 def settings_for(subject: str, table: Mapping[str, object]) -> Settings:
     """The profile's settings with the changes in `table`. Raises `InputError` for a bad one."""
     profile = subject_named(subject)
     defaults = PROFILES[subject]
-    _check_keys("alerts", table, [*defaults, "acknowledge_s"])
+    _check_keys("alerts", table, [*defaults, "acknowledge_s", "pause_s", "rolls_freely"])
     rules = {
         kind: _changed(rule, f"alerts.{kind}", table.get(kind, {}), profile)
         for kind, rule in defaults.items()
@@ -41,7 +44,13 @@ def settings_for(subject: str, table: Mapping[str, object]) -> Settings:
             f"put the high one more than {2 * HYSTERESIS_BPM:g} above the low one"
         )
     silence_s = table.get("acknowledge_s", ACKNOWLEDGE_S)
-    return Settings(rules, _number("alerts.acknowledge_s", silence_s, 1, _LONGEST_S))
+    return Settings(
+        rules,
+        acknowledge_s=_number("alerts.acknowledge_s", silence_s, 1, _LONGEST_S),
+        pause_s=_number("alerts.pause_s", table.get("pause_s", PAUSE_S), 1, _LONGEST_S),
+        rolls_freely=_switch("alerts.rolls_freely", table.get("rolls_freely", False)),
+        by_breathing=subject in BY_BREATHING,
+    )
 
 
 def _changed(rule: Rule, place: str, table: object, profile: Subject) -> Rule:

@@ -43,6 +43,11 @@ def add_alert_options(parser: argparse.ArgumentParser) -> None:
         metavar="KIND",
         help="never raise this alert, such as restless; may be repeated",
     )
+    group.add_argument(
+        "--rolls-freely",
+        action="store_true",
+        help="stay silent when the face goes out of view and the body is still there",
+    )
 
 
 def read_config(path: Path | None) -> dict[str, Any]:
@@ -78,6 +83,8 @@ def alert_settings(args: argparse.Namespace, config: Mapping[str, Any]) -> dict[
         *((kind, "enabled", False) for kind in args.no_alert),
     ]
     table = dict(config.get("alerts", {}))
+    if getattr(args, "rolls_freely", False):
+        table["rolls_freely"] = True
     for kind, key, value in changes:
         if value is not None and isinstance(rule := table.get(kind, {}), dict):
             table[kind] = {**rule, key: value}

@@ -60,6 +60,7 @@ ALERT_CODES = {
     AlertKind.CAMERA_LOST: 7,
     AlertKind.SENSOR_LOST: 8,
     AlertKind.RECORD_FAILED: 9,
+    AlertKind.PAUSED: 10,
 }
 OTHER_ALERT = 31
 """The code of an alert that has none of its own, and the highest that fits."""

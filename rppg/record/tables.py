@@ -5,11 +5,13 @@ import gzip
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from itertools import zip_longest
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TextIO
 
-from rppg.readings import Update
+from rppg.readings import Reading, Update
 from rppg.record.files import writing
 
 FORMAT_VERSION = 1
@@ -29,8 +31,19 @@ class Table:
     """Field name, and the precision of a number as a format; None for a word."""
 
 
+def reading_rows(update: Update) -> list[SimpleNamespace]:
+    """Each reading's fields, and `sounding`: the kinds that sound, separated by spaces."""
+    return [
+        SimpleNamespace(
+            **{field.name: getattr(reading, field.name) for field in fields(Reading)},
+            sounding=None if kinds is None else " ".join(kinds),
+        )
+        for reading, kinds in zip_longest(update.readings, update.sounding[: len(update.readings)])
+    ]
+
+
 READINGS = Table(
-    lambda update: update.readings,
+    reading_rows,
     {
         "time_s": ".3f",
         "bpm": ".2f",
@@ -40,6 +53,8 @@ READINGS = Table(
         "motion": None,
         "reason": None,
         "breaths_per_min": ".1f",
+        "presence": None,
+        "sounding": None,
     },
 )
 # Variability is a matter of milliseconds; an amplitude's scale depends on the sensor.

@@ -12,9 +12,9 @@ from tests.support.runs import measuring, silent, update
 
 TWO_SECONDS = update(silent(1.0, estimate_bpm=math.nan), measuring(2.0, 71.23456, estimate_bpm=71))
 AS_CSV = (
-    "time_s,bpm,status,quality,estimate_bpm,motion,reason,breaths_per_min\n"
-    "1.0,,no_signal,0.0,,,weak_pulse,\n"
-    "2.0,71.23,measuring,0.9,71.0,stationary,,\n"
+    "time_s,bpm,status,quality,estimate_bpm,motion,reason,breaths_per_min,presence,sounding\n"
+    "1.0,,no_signal,0.0,,,weak_pulse,,,\n"
+    "2.0,71.23,measuring,0.9,71.0,stationary,,,,\n"
 )
 
 
