@@ -66,8 +66,6 @@ class AutoMethod:
     def estimate(self, time_s: float, motion: Motion | None) -> Estimate:
         """Judge the rate at a whole second."""
         estimate = self._core.estimate(time_s)
-        if self._face:
-            self._face.last_bpm = estimate.bpm
         if motion in (Motion.MILD, Motion.STRONG):
             self._moved_s = time_s
         if estimate.doubt not in (Reason.WEAK_PULSE, Reason.WARMING_UP):

@@ -12,7 +12,6 @@ import numpy as np
 from rppg.arrays import Complexes, Floats
 from rppg.camera.channels import FaceChannels
 from rppg.camera.grain import above_grain, grain_of
-from rppg.camera.mean_rate import mean_rate
 from rppg.camera.method import DARKEST_LEVEL
 from rppg.camera.movement import Sway, pose_gains
 from rppg.camera.night import PULSE_BAND, PulseMap, channel_weights, light_gain
@@ -63,8 +62,6 @@ class FaceAnalyser:
         self._colour = TraceAnalyser()
         self._map = PulseMap(len(self._channels.latest.cell_skin_px))
         self._rival_snr: Floats | None = None
-        self.last_bpm: float | None = None
-        """The estimate of a second ago, which the caller sets."""
         self.flickers = False
         """Whether the light has a rhythm that could hide a pulse."""
 
@@ -127,9 +124,7 @@ class FaceAnalyser:
         targets.cells[:] = cell_weights[:, None] * colours.T[:, None]
         targets.surround[:] = -gain * patch_weights[:, None] * colours.T[:, None]
         targets.pose[:] = (gain * on_light - on_skin).T / face.face_width_px
-        evidence = replace(evidence, mix=evidence.mix @ by_colour)
-        count = mean_rate(steps, evidence, self.last_bpm) if self.last_bpm else None
-        return replace(evidence, count=count)
+        return replace(evidence, mix=evidence.mix @ by_colour)
 
     def _colours(self, cells: Floats, area: Floats) -> Floats:
         """(3, n): by day the three colours, at night their quietest mix."""

@@ -1,23 +1,19 @@
 """The rate core. It knows no camera and no wristband."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.pulse.autocorrelation import CLEAR_REPEAT, period_of, repeats_more_slowly
 from rppg.pulse.beats import BeatFinder
-from rppg.pulse.calming import in_band
 from rppg.pulse.evidence import Analyser, Evidence, SamePulse
-from rppg.pulse.harmonics import LINE_SNR, MOST_POWER, NOTCHED
-from rppg.pulse.newest import NewestBeats
+from rppg.pulse.mean_rate import mean_rate
 from rppg.pulse.resample import Resampler
-from rppg.pulse.slow import SlowLines
-from rppg.pulse.spectrum import BPM, GRID_HZ, LOWEST_BPM, WINDOW, WINDOW_S, bin_of
-from rppg.pulse.tracker import AGREEMENT, RateTracker
-from rppg.pulse.trust import CLEAR_SNR, Trust
+from rppg.pulse.scrutiny import Scrutiny
+from rppg.pulse.spectrum import BPM, GRID_HZ, WINDOW, WINDOW_S, bin_of
+from rppg.pulse.tracker import AGREEMENT, RateTracker, around
+from rppg.pulse.trust import Trust
 from rppg.pulse.tuning import AT_REST, Tuning
 from rppg.readings import Beat, Reason, Update, WavePoint
 from rppg.subjects import Subject
@@ -29,9 +25,6 @@ WARM_UP_S = 12
 """Until then, having no rate is no cause for advice."""
 LONGEST_GAP_S = 2.0
 """A longer hole in the data starts the search afresh."""
-CROWDED_BPM = 40
-"""Under this rate, the harmonics' main lobes cover half of the spectrum."""
-SLOW_WINDOW = 12 * GRID_HZ
 RANGE_SLACK_BPM = 3
 """A rate at the very end of the range wanders over it."""
 
@@ -85,8 +78,7 @@ class RateCore:
         self._level = 0.0
         self._weights = iter(self._tuning.first_weights)
         self._trust = Trust(self._tuning)
-        self._slow = SlowLines(self._fastest_breaths_per_min)
-        self._newest = NewestBeats()
+        self._scrutiny = Scrutiny(self._trust, self._fastest_breaths_per_min)
 
     def push(self, times_s: Floats, waveforms: Floats) -> Update:
         """Take finite (samples, channels) values at increasing times, evenly spaced or not."""
@@ -110,15 +102,17 @@ class RateCore:
         if sum(map(len, self._steps)) < FIRST_WINDOW_S * GRID_HZ:
             return Estimate(doubt=Reason.WARMING_UP)
         self._steps = [np.concatenate(self._steps)[-HISTORY:]]
-        evidence = self._with_slow_period(self._analyser.weigh(self._steps[0]))
-        support, stale = self._support(evidence)
+        steps, scrutiny = self._steps[0], self._scrutiny
+        evidence = self._analyser.weigh(steps)
+        support = scrutiny.support(evidence, steps)
+        if scrutiny.moved:
+            self._tracker.let_go()
         weight = next(self._weights, 1.0)
         track = self._tracker.update(support, 0 if disturbed else weight, evidence.effort)
-        snr = 0 if disturbed else float(support[_around(track.bpm)].max())
-        if snr and not self._trust.is_established and evidence.at_rest:
-            wave = evidence.wave(self._steps[0][-WINDOW:], bin_of(track.bpm))
-            snr *= not repeats_more_slowly(in_band(wave), GRID_HZ, track.bpm)
-        trusted = self._trust.update(track, snr, stale=stale)
+        snr = 0 if disturbed else float(support[around(track.bpm)].max())
+        if snr > self._tuning.least_snr and scrutiny.is_multiple(evidence, steps, track.bpm):
+            snr = 0
+        trusted = self._trust.update(track, snr, stale=scrutiny.stale)
         self._mix = evidence.mix[bin_of(track.bpm)]
 
         bpm = self._refined(track.bpm, evidence)
@@ -126,41 +120,6 @@ class RateCore:
         if self._tuning.finds_beats:
             self._beats.expect(track.bpm, None if doubt else track.confidence)
         return Estimate(bpm=bpm, quality=track.confidence, doubt=doubt)
-
-    def _support(self, evidence: Evidence) -> tuple[Floats, bool]:
-        """The window's evidence for each rate, and whether it contradicts the last trusted one."""
-        steps, bpm = self._steps[0], self._trust.recent_bpm
-        snr = float((evidence.snr * evidence.credit)[_around(bpm)].max())
-        if bpm and evidence.at_rest:
-            self._newest.update(evidence.wave(steps[-WINDOW:], bin_of(bpm)), bpm, snr)
-        else:
-            self._newest = NewestBeats()
-        established_bpm = bpm * self._trust.is_established
-        pulse_bpm = bpm * (self._newest.confirm and self._trust.is_trusted)
-        credit = self._slow.credit(evidence, steps, pulse_bpm, sure=bool(established_bpm))
-        support = evidence.support(np.where(credit, 0.0, established_bpm)) * credit
-        # A clear line that has turned out to be a harmonic is as stale as one that has gone.
-        unmasked = bool(bpm) and support[_around(bpm)].max() < 1 and snr > 2 * LINE_SNR
-        if self._newest.have_left or unmasked:
-            self._tracker.let_go()
-        if self._newest.contradict:
-            support[_around(bpm, 3)] = np.minimum(support[_around(bpm, 3)], 1)
-        return support, self._newest.contradict or bool(unmasked)
-
-    def _with_slow_period(self, evidence: Evidence) -> Evidence:
-        """The lines of a very slow pulse leave no gaps to show the noise. Its period is clear."""
-        if not evidence.at_rest or len(self._steps[0]) < WINDOW:
-            return evidence
-        if evidence.snr[bin_of(CROWDED_BPM) :].max() > 2 * CLEAR_SNR:
-            return evidence
-        wave = evidence.wave(self._steps[0][-SLOW_WINDOW:], bin_of(2 * CROWDED_BPM))
-        period = period_of(in_band(wave), GRID_HZ, LOWEST_BPM, self._range[1])
-        if period is None or period.bpm > CROWDED_BPM or period.clarity < CLEAR_REPEAT:
-            return evidence
-        first, second, third = (evidence.power[bin_of(k * period.bpm)] for k in (1, 2, 3))
-        if MOST_POWER[2] * NOTCHED * first < max(second, third):  # two rhythms meet by chance
-            return evidence
-        return evidence.with_line(period.bpm, 2 * CLEAR_SNR)
 
     def _silent_for_s(self, time_s: float) -> float:
         return float(time_s - self._sample_times_s[-1]) if len(self._sample_times_s) else 0.0
@@ -193,12 +152,14 @@ class RateCore:
         if counted is not None and abs(counted / tracked_bpm - 1) < AGREEMENT:
             return counted
         bpm, count = self._towards_line(tracked_bpm, evidence), evidence.count
+        if self._tuning.finds_beats:
+            count = mean_rate(self._steps[0], evidence, bpm)
         if count is not None and abs(count.bpm / tracked_bpm - 1) < 2 * AGREEMENT:
             return bpm + count.weight * (count.bpm - bpm)
         return bpm
 
     def _towards_line(self, tracked_bpm: float, evidence: Evidence) -> float:
-        near = _around(tracked_bpm)
+        near = around(tracked_bpm)
         top = near.start + int(evidence.power[near].argmax())
         left, middle, right = evidence.power[top - 1 : top + 2].tolist()
         if not left < middle > right:
@@ -222,8 +183,3 @@ class RateCore:
             return Reason.ABOVE_RANGE if bpm > max_bpm + RANGE_SLACK_BPM else None
         young = len(self._steps[0]) < WARM_UP_S * GRID_HZ
         return Reason.WARMING_UP if young else Reason.WEAK_PULSE
-
-
-def _around(bpm: float, times: float = 1) -> slice:
-    reach = math.ceil(times * AGREEMENT * bpm)
-    return slice(bin_of(bpm - reach), bin_of(bpm + reach) + 1)

@@ -17,9 +17,11 @@ THERE_SHARE = 0.75
 DISPLACED = 0.5
 """A harmonic of a slower pulse can keep up more than that. But the line then has under this much
 of its usual part of the whole wave."""
-SURE_DEVIATIONS = 5.0
-"""The loss must stand this far out of the usual scatter, or a faint pulse would often go."""
+SURE_DEVIATIONS = 6.0
+"""The losses must stand this far out of the usual scatter, or a faint pulse would often go."""
+SUMMED_S = 3
 HABIT_S = 8
+SCATTER_S = 16
 _TRIED = np.array([0.93, 1.0, 1.07])
 
 
@@ -31,6 +33,7 @@ class NewestBeats:
         """Whether the wave is still about as large as ever."""
         self._usual = self._usual_part = self._variance = 0.0
         self._known_s = self._gone_s = 0
+        self._losses: list[float] = []  # of each second since the wave was last there
 
     @property
     def contradict(self) -> bool:
@@ -49,22 +52,24 @@ class NewestBeats:
         tones = np.exp(-2j * np.pi * np.outer(_TRIED * bpm / 60 / GRID_HZ, np.arange(length)))
         size = float(np.abs(tones @ ((newest - shape @ newest) * shape)).max())
         share = size / (self._usual + TINY)
-        part = size**2 / (shape @ in_band(newest - shape @ newest) ** 2 + TINY)
-        least = THERE_SHARE if part < DISPLACED * self._usual_part else GONE_SHARE
-        gone = share < least and (1 - share) ** 2 > SURE_DEVIATIONS**2 * self._variance
+        part = size**2 / (float(shape @ in_band(newest - shape @ newest) ** 2) + TINY)
         self.confirm = share > THERE_SHARE
-        self._gone_s = self._gone_s + 1 if gone or (self._gone_s and not self.confirm) else 0
-        if self._gone_s > WINDOW_S:  # the window now holds nothing older, and can speak for itself
-            self._known_s = self._gone_s = 0
-        if not self._known_s:  # until the scatter has been seen, noise says what to expect
-            snr = window_snr * length / len(steps)
-            self._usual, self._variance, self._known_s = size, 0.5 / (snr + TINY), 1
-            self._usual_part = part
-        elif not self._gone_s:
+        if self.confirm:  # the wave came back, so such dips are part of its scatter
+            for loss in self._losses:
+                self._variance += (loss**2 - self._variance) / SCATTER_S
+        self._losses = [] if self.confirm else [*self._losses, 1 - share]
+        least = THERE_SHARE if part < DISPLACED * self._usual_part else GONE_SHARE
+        sure = math.hypot(*self._losses[-SUMMED_S:]) > SURE_DEVIATIONS * math.sqrt(self._variance)
+        gone = (share < least and sure) or (self._gone_s and not self.confirm)
+        self._gone_s = self._gone_s + 1 if gone else 0
+        if not self._known_s or len(self._losses) > WINDOW_S:  # the window can speak for itself
+            # Until the scatter has been seen, noise says what to expect.
+            self._variance = 0.5 / (window_snr * length / len(steps) + TINY)
+            self._usual, self._usual_part = size, part
+            self._known_s, self._gone_s, self._losses = 1, 0, []
+        elif self.confirm:
             self._known_s = min(self._known_s + 1, HABIT_S)
-            # Neither a jolt nor the start of a fall must become the yardstick.
-            reach = min(2 * math.sqrt(self._variance) + 0.05, 0.5)
-            change = min(max(share - 1, -reach), reach)
-            self._usual_part += (part - self._usual_part) / self._known_s
+            change = min(share - 1, 0.5)  # a jolt must not become the yardstick
             self._usual *= 1 + change / self._known_s
-            self._variance += (change**2 - self._variance) / self._known_s
+            self._usual_part += (part - self._usual_part) / self._known_s
+            self._variance += (change**2 - self._variance) / min(2 * self._known_s, SCATTER_S)

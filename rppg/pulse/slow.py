@@ -108,7 +108,7 @@ class SlowLines:
         return credit
 
     def _note_beside(self, power: Floats) -> None:
-        if self._since_faster_s > 1:
+        if self._since_faster_s > FALL_S:
             self._unconfirmed.clear()
         if self._since_faster_s > SUCCEEDS_WITHIN_S:
             self._beside[:] = np.inf

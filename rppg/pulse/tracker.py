@@ -1,5 +1,6 @@
 """Follows the rate from one spectrum to the next, and knows when there is none."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,6 +114,12 @@ class RateTracker:
         """(2, bins): where the rates that are the same answer as each bin start and end."""
         same = np.abs(change) <= np.maximum(share, AGREEMENT_BPM / self._bpm[:, None])
         return np.array([same.argmax(axis=1), same.argmax(axis=1) + same.sum(axis=1)])
+
+
+def around(bpm: float, times: float = 1) -> slice:
+    """The bins that are the same answer as a rate, or within some times that distance."""
+    reach = math.ceil(times * AGREEMENT * bpm)
+    return slice(bin_of(bpm - reach), bin_of(bpm + reach) + 1)
 
 
 def _spread(change: Floats, width: float) -> Floats:

@@ -8,11 +8,11 @@ import pytest
 
 from rppg import Motion, Reason, Status
 from rppg.camera.grain import SHARED_GRAIN, grain_of
-from rppg.camera.mean_rate import mean_rate
 from rppg.camera.movement import HEARTBEAT_SWAY, pose_gains
 from rppg.pulse.core import Estimate
 from rppg.pulse.evidence import SamePulse
 from rppg.pulse.gate import WARY_HOLD_S, Gate
+from rppg.pulse.mean_rate import mean_rate
 from rppg.pulse.spectrum import BPM, bin_of, power_of, spectra
 from rppg.sim import Camera, Flicker, Heart, MotionScript, SyntheticSubject
 from tests.support.overlay import overlay
