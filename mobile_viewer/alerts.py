@@ -5,15 +5,19 @@ from dataclasses import replace
 from itertools import count
 
 from mobile_viewer.view import CONNECTION_LOST, Episode
-from rppg.link.wire import Acknowledge, Alerts, RaisedAlert
+from rppg.link.wire import Acknowledge, Alerts, Pause, RaisedAlert
+from rppg.readings import AlertKind
 
 REMIND_S = 300.0
 """A silence that the monitor is not timing ends after this, if the cause is still there."""
+PAUSE_ANSWER_S = 5.0
+"""A pause that the monitor has not taken by then is given up, and the owner is told."""
 MAX_EPISODES = 500
 """More than one a minute for eight hours."""
 
 # An alert's age travels in seconds at first, then in whole minutes, and at last stops counting.
 _COARSE_AGE_S, _MAX_AGE_S = 240, 255 * 60
+_PAUSE_FAILED_S = 15
 _AGE_SLACK_S = 5  # for messages that are late
 
 _numbers = count(1)  # never reused, so a late tap cannot silence another device's alert
@@ -28,6 +32,7 @@ class AlertBook:
         self._heard = Alerts()
         self._heard_at_s = 0.0
         self._silenced_at_s: dict[int, float] = {}
+        self._asked: tuple[Pause, float] | None = None
 
     @property
     def episodes(self) -> tuple[Episode, ...]:
@@ -49,6 +54,24 @@ class AlertBook:
             if self._episodes[number].unconfirmed
         )
 
+    @property
+    def paused(self) -> bool:
+        return any(alert.kind is AlertKind.PAUSED for alert in self._heard.alerts)
+
+    def pause(self, paused: bool, now_s: float) -> None:
+        self._asked = Pause(revision=self._heard.revision, paused=paused), now_s
+
+    def pause_owed(self, now_s: float) -> tuple[Pause, ...]:
+        """What to send, for a short while, until the monitor shows that it knows."""
+        return (self._asked[0],) if self._asked and now_s - self._asked[1] < PAUSE_ANSWER_S else ()
+
+    def pause_failed(self, now_s: float) -> bool:
+        return bool(self._asked and PAUSE_ANSWER_S <= now_s - self._asked[1] < _PAUSE_FAILED_S)
+
+    def note_breathing(self, seen: bool) -> None:
+        for number in self._open.values():
+            self._episodes[number] = replace(self._episodes[number], breathing_seen=seen)
+
     def follow(self, message: Alerts, now_s: float, *, synthetic: bool = False) -> None:
         """Take the monitor's whole list of raised alerts."""
         # Alerts with no code of their own share one: it sounds if any of them does.
@@ -60,6 +83,8 @@ class AlertBook:
                 self._end(old.code, now_s)
         self._heard = replace(message, alerts=tuple(raised.values()))
         self._heard_at_s = now_s
+        if self._asked and self._asked[0].paused == self.paused:
+            self._asked = None
         for code, alert in raised.items():
             number = self._open.get(code) or self._begin(code, now_s - alert.age_s, synthetic)
             episode = replace(self._episodes[number], audible=alert.audible)

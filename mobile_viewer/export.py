@@ -10,7 +10,7 @@ from mobile_viewer.history import Record
 from mobile_viewer.view import CONNECTION_LOST, Episode
 from rppg.errors import OutputError
 
-_READINGS = "time_s,received,bpm,status,quality,motion,reason,breaths_per_min,synthetic"
+_READINGS = "time_s,received,bpm,status,quality,motion,reason,breaths_per_min,synthetic,presence"
 _ALERTS = "began,ended,kind,audible,acknowledged,synthetic"
 
 
@@ -52,6 +52,7 @@ def _reading_row(record: Record, start_s: float) -> Sequence[object]:
         reading.reason,
         _rounded(reading.breaths_per_min, 1),
         int(reading.synthetic),
+        record.details.presence,
     )
 
 

@@ -1,10 +1,10 @@
 """What the viewer has collected, in bounded memory."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mobile_viewer.view import Trend
-from rppg.link.wire import Vitals
+from rppg.link.wire import Details, Vitals
 from rppg.readings import Motion, Status
 
 MAX_RECORDS = 16 * 3600
@@ -24,6 +24,7 @@ class Record:
     received_s: float
     reading: Vitals
     rate_only: bool = False
+    details: Details = field(default_factory=Details)
 
 
 @dataclass(slots=True)

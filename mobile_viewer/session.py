@@ -93,6 +93,9 @@ class Session:
             self._stalled.acknowledge(numbers)
         self._loop.call_soon_threadsafe(lambda: self._state.acknowledge(numbers))
 
+    def pause(self, paused: bool) -> None:
+        self._loop.call_soon_threadsafe(lambda: self._state.pause(paused))
+
     def export(self) -> None:
         self._start(self._export())
 

@@ -7,6 +7,7 @@ from mobile_viewer.alerts import AlertBook
 from mobile_viewer.clock import Clock
 from mobile_viewer.history import History, Record
 from mobile_viewer.view import Contact, Watch
+from rppg import words
 from rppg.link.heart_rate import HeartRateMeasurement
 from rppg.link.wire import (
     MAX_PER_MIN,
@@ -14,16 +15,19 @@ from rppg.link.wire import (
     WAVE_PEAK,
     WAVE_RATE_HZ,
     Alerts,
+    Details,
     Message,
     Vitals,
     Wave,
 )
-from rppg.readings import Status
+from rppg.readings import Reading, Status
 
 STALE_S = 5.0
 """Readings come each second. After five are missed, the number no longer describes now."""
 LOST_S = 15.0
 """Long enough for one reconnection; short enough that nobody sleeps on unwatched."""
+_DETAILS_S = 2.5
+"""One lost message must not swap the screen, nor may old details outlive their monitor."""
 WAVE_S = 8.0
 """The span that the rate is measured over."""
 
@@ -38,13 +42,19 @@ class ViewerState:
         self._grace_s = grace_s
         self._wave: deque[tuple[int, int]] = deque(maxlen=int(WAVE_S * WAVE_RATE_HZ))
         self._wave_at_s = self._started_s
+        self._details, self._details_at_s = Details(), self._started_s
         self.history = History()
         self.alerts = AlertBook()
 
     def take(self, message: Message | HeartRateMeasurement) -> None:
         match message:
             case Vitals():
-                self._take_reading(Record(self.clock(), message))
+                if self.clock() - self._details_at_s > _DETAILS_S:
+                    self._details = Details()
+                self.alerts.note_breathing(self._details.breathing_seen)
+                self._take_reading(Record(self.clock(), message, details=self._details))
+            case Details():
+                self._details, self._details_at_s = message, self.clock()
             case HeartRateMeasurement():
                 self._take_reading(Record(self.clock(), _as_vitals(message), rate_only=True))
             case Wave():
@@ -55,6 +65,9 @@ class ViewerState:
     def acknowledge(self, numbers: Sequence[int]) -> None:
         self.alerts.acknowledge(numbers, self.clock())
 
+    def pause(self, paused: bool) -> None:
+        self.alerts.pause(paused, self.clock())
+
     @property
     def silent_s(self) -> float:
         """Time without a reading. Other messages do not count: they prove no measurement."""
@@ -63,6 +76,10 @@ class ViewerState:
     def watch(self) -> Watch:
         contact, last = self._judge_contact(), self._last
         reading = last.reading if last and contact is Contact.LIVE else None
+        details = last.details if last and reading else Details()
+        if reading is None:  # nothing says that breathing is still seen
+            self.alerts.note_breathing(False)
+        paused = reading is not None and self.alerts.paused
         return Watch(
             contact=contact,
             silent_s=int(self.silent_s),
@@ -74,6 +91,10 @@ class ViewerState:
             trends=self.history.trends(self.clock()),
             episodes=self.alerts.episodes,
             sounding=self.alerts.sounding,
+            headline=_headline(reading, details) if reading else None,
+            can_pause=details.can_pause,
+            pause_note=words.pause_note(details.pause_left_s) if paused else "",
+            pause_failed=self.alerts.pause_failed(self.clock()),
         )
 
     def past(self) -> Watch:
@@ -135,10 +156,24 @@ def _as_vitals(measurement: HeartRateMeasurement) -> Vitals:
     return Vitals(status=Status.MEASURING, bpm=measurement.bpm)
 
 
+def _headline(vitals: Vitals, details: Details) -> words.Headline:
+    reading = Reading(
+        time_s=vitals.time_s,
+        status=vitals.status,
+        bpm=vitals.bpm,
+        motion=vitals.motion,
+        reason=vitals.reason,
+        breaths_per_min=vitals.breaths_per_min,
+        breathing_motion=details.breathing_motion,
+        presence=details.presence,
+    )
+    return words.headline(reading, details.subject)
+
+
 def _explain(record: Record) -> str:
     reading = record.reading
     if reading.reason:
-        return reading.reason.hint
+        return words.hint(reading.reason, record.details.subject)
     if reading.status is Status.MEASURING and reading.bpm is not None:
         return ""
     if record.rate_only and reading.status is Status.ABSENT:

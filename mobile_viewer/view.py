@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol
 
+from rppg import words
 from rppg.link.framing import BAUD
 from rppg.link.wire import RaisedAlert, Vitals
 from rppg.readings import AlertKind, Motion
@@ -66,6 +67,7 @@ class Episode:
     unconfirmed: bool = False
     """Acknowledged here, but the monitor has not yet said that it knows."""
     synthetic: bool = False
+    breathing_seen: bool = False
 
     @property
     def kind(self) -> AlertKind | None:
@@ -75,7 +77,9 @@ class Episode:
     def text(self) -> str:
         if self.code == CONNECTION_LOST:
             return "Connection lost"
-        return RaisedAlert(code=self.code).text
+        if self.kind is None:
+            return words.UNKNOWN_ALERT
+        return words.alert(self.kind, breathing_seen=self.breathing_seen)
 
     @property
     def technical(self) -> bool:
@@ -116,10 +120,25 @@ class Watch:
     """Newest first."""
     sounding: tuple[Episode, ...] = ()
     """Those that await acknowledgement, most urgent first."""
+    headline: words.Headline | None = None
+    """None unless the contact is live."""
+    can_pause: bool = False
+    pause_note: str = ""
+    """Until when alerts are paused; empty unless they are."""
+    pause_failed: bool = False
+    """The monitor did not do as it was just asked."""
 
     @property
     def bpm(self) -> float | None:
         return self.reading.bpm if self.reading else None
+
+    @property
+    def breaths_per_min(self) -> float | None:
+        return self.reading.breaths_per_min if self.reading else None
+
+    @property
+    def breathing_leads(self) -> bool:
+        return bool(self.headline and self.headline.breathing_leads)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -147,4 +166,5 @@ class Controls(Protocol):
     def choose(self, device: Device) -> None: ...
     def forget(self) -> None: ...
     def acknowledge(self, numbers: tuple[int, ...]) -> None: ...
+    def pause(self, paused: bool) -> None: ...
     def export(self) -> None: ...

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from rppg import words
+
 
 class Status(StrEnum):
     """Whether there is a rate to show."""
@@ -55,30 +57,8 @@ class Reason(StrEnum):
 
     @property
     def hint(self) -> str:
-        """The reason in plain words, with what would help."""
-        return _HINTS[self]
-
-
-_HINTS = {
-    Reason.WARMING_UP: "Looking for a pulse",
-    Reason.NO_SUBJECT: "No face in view",
-    Reason.TOO_DARK: "Too dark: add light",
-    Reason.TOO_BRIGHT: "Too bright: move out of direct light",
-    Reason.TOO_FAR: "Move closer",
-    Reason.MOVING: "Hold still",
-    Reason.FLICKER: "The light flickers: try another lamp",
-    Reason.LOW_SAMPLE_RATE: "Too few frames a second: add light or lower the resolution",
-    Reason.NO_DATA: "No data is arriving: check the source",
-    Reason.WEAK_PULSE: "No clear pulse: try brighter, steadier light",
-    Reason.NOT_WORN: "The sensor is not on the skin: put it on",
-    Reason.SATURATED: "The sensor is saturated: shade it from bright light",
-    Reason.POOR_CONTACT: "No clear pulse: wear the sensor snugly on warm skin",
-    Reason.BELOW_RANGE: "The pulse seems slower than can be measured",
-    Reason.ABOVE_RANGE: "The pulse seems faster than can be measured",
-    Reason.NO_FACE: "The face is not in view",
-    Reason.TURNED_AWAY: "The face has turned away",
-    Reason.OTHER_MOVEMENT: "Something else moves in view: stop it, or watch a smaller area",
-}
+        """The reason in plain words, with what would help an adult at the camera."""
+        return words.hint(self)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -161,7 +141,7 @@ class AlertKind(StrEnum):
     @property
     def text(self) -> str:
         """The alert in plain words."""
-        return _ALERT_TEXTS[self]
+        return words.alert(self)
 
 
 _TECHNICAL = {
@@ -170,18 +150,6 @@ _TECHNICAL = {
     AlertKind.SENSOR_LOST,
     AlertKind.RECORD_FAILED,
     AlertKind.PAUSED,
-}
-_ALERT_TEXTS = {
-    AlertKind.PULSE_LOW: "Pulse low",
-    AlertKind.PULSE_HIGH: "Pulse high",
-    AlertKind.NO_BREATHING_MOTION: "No breathing motion seen",
-    AlertKind.ABSENT: "Out of view or face covered",
-    AlertKind.RESTLESS: "Restless",
-    AlertKind.NO_SIGNAL: "Cannot measure",
-    AlertKind.CAMERA_LOST: "Camera lost",
-    AlertKind.SENSOR_LOST: "Sensor lost",
-    AlertKind.RECORD_FAILED: "Cannot save the record",
-    AlertKind.PAUSED: "Alerts paused",
 }
 
 
@@ -215,6 +183,11 @@ class Alert:
     """For `absent` and `no_signal`: breathing goes on all the same."""
     until_s: float | None = None
     """For `paused`: when it ends at the latest."""
+
+    @property
+    def text(self) -> str:
+        """The alert in plain words, which say so if breathing is seen."""
+        return words.alert(self.kind, breathing_seen=self.breathing_seen)
 
     @property
     def sounding(self) -> bool:

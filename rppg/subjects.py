@@ -24,6 +24,8 @@ SUBJECTS = {
         Subject("infant", 30, 240, 68),
     )
 }
+SLEEPERS = ("child", "infant")
+"""Watched by somebody else, in any pose and mostly with no pulse to see: breathing leads."""
 
 
 def is_multiple(bpm: float, of_bpm: float, tolerance: float) -> bool:

@@ -9,7 +9,7 @@ from itertools import count
 from mobile_viewer.links import Listener, Send, Transport
 from mobile_viewer.view import Device, Found, Route
 from rppg.link import wire
-from rppg.readings import AlertKind, Motion, Reason, Status
+from rppg.readings import AlertKind, Motion, Presence, Reason, Status
 
 DEVICE = Device(Route.DEMO, "demo", "Demo")
 TICKS_PER_S = 5
@@ -23,17 +23,22 @@ _SCENES = (
     (15, _CALM),
     (15, (Status.ABSENT, Motion.ABSENT, Reason.NO_SUBJECT)),
     (4, (Status.ACQUIRING, Motion.STATIONARY, Reason.WARMING_UP)),
-    (110, _CALM),
+    (60, _CALM),
+    (30, (Status.NO_SIGNAL, Motion.STATIONARY, Reason.TURNED_AWAY)),
+    (20, _CALM),
 )
 _SECONDS = [scene for span_s, scene in _SCENES for _ in range(span_s)]
 _ALERT_AFTER_S = 5
+_PAUSE_S = 60
+_PRESENCES = {Status.ABSENT: Presence.NONE, Status.NO_SIGNAL: Presence.BODY}
 
 
 class DemoMonitor:
-    """An infant who sleeps, stirs, and is covered for a while."""
+    """An infant who sleeps, stirs, is out of view for a while, and turns away."""
 
     def __init__(self) -> None:
         self.acknowledged = False
+        self.pause_left_s = 0
         self._absent_s = 0
         self._phase = 0.0
 
@@ -45,6 +50,7 @@ class DemoMonitor:
         if part:
             return [wave]
         calm = motion is Motion.STATIONARY and reason is None
+        breathing = calm or reason is Reason.TURNED_AWAY
         vitals = wire.Vitals(
             time_s=time_s,
             status=status,
@@ -52,10 +58,18 @@ class DemoMonitor:
             quality=0.93 + 0.04 * math.sin(time_s / 3) if calm else 0.6 * (reason is None),
             motion=motion,
             reason=reason,
-            breaths_per_min=32 + 2 * math.sin(time_s / 17) if calm else None,
+            breaths_per_min=32 + 2 * math.sin(time_s / 17) if breathing else None,
             synthetic=True,
         )
-        return [vitals, self._alerts(absent=status is Status.ABSENT), wave]
+        self.pause_left_s = max(0, self.pause_left_s - 1)
+        details = wire.Details(
+            presence=_PRESENCES.get(status, Presence.FACE),
+            breathing_motion=breathing or None,
+            subject="infant",
+            can_pause=True,
+            pause_left_s=self.pause_left_s,
+        )
+        return [details, vitals, self._alerts(absent=status is Status.ABSENT), wave]
 
     def _wave(self, tick: int, bpm: float) -> wire.Wave:
         size, samples = wire.WAVE_RATE_HZ // TICKS_PER_S, []
@@ -66,7 +80,11 @@ class DemoMonitor:
         return wire.Wave(index=tick * size % wire.WAVE_INDEXES, samples=tuple(samples))
 
     def _alerts(self, *, absent: bool) -> wire.Alerts:
-        self._absent_s = self._absent_s + 1 if absent else 0
+        self._absent_s = self._absent_s + 1 if absent and not self.pause_left_s else 0
+        if self.pause_left_s:
+            code, age_s = wire.ALERT_CODES[AlertKind.PAUSED], _PAUSE_S - self.pause_left_s
+            paused = wire.RaisedAlert(code=code, age_s=age_s, audible=False)
+            return wire.Alerts(revision=3, alerts=(paused,))
         if self._absent_s < _ALERT_AFTER_S:
             self.acknowledged = False
             return wire.Alerts()
@@ -89,7 +107,10 @@ async def _connect(device: Device, listener: Listener) -> AsyncIterator[Send]:
             await asyncio.sleep(1 / TICKS_PER_S)
 
     async def send(message: wire.Message) -> None:
-        monitor.acknowledged = True
+        if isinstance(message, wire.Pause):
+            monitor.pause_left_s = _PAUSE_S * message.paused
+        else:
+            monitor.acknowledged = True
 
     playing = asyncio.create_task(play())
     try:

@@ -80,7 +80,9 @@ class Supervisor:
                 if self.status in ("", waiting):
                     self.status = "The device sends nothing: check that the monitor is running"
                 return
-            if (owed := self._state.alerts.unconfirmed) and clock() >= resend_s:
+            alerts = self._state.alerts
+            owed: tuple[Message, ...] = (*alerts.unconfirmed, *alerts.pause_owed(clock()))
+            if owed and clock() >= resend_s:
                 resend_s = clock() + RESEND_S
                 for message in owed:
                     # It stays owed. A link that refuses writes may still bring good readings.

@@ -15,7 +15,8 @@ from mobile_viewer.clock import Clock
 from mobile_viewer.state import ViewerState
 from mobile_viewer.view import Controls, Device, View
 
-_COMMANDS = ("scan", "choose", "forget", "acknowledge", "export")
+_COMMANDS = ("scan", "choose", "forget", "acknowledge", "pause", "export")
+_URGENT = ("acknowledge", "pause")  # worse late than never
 _ANSWER_S = 0.5  # the window waits meanwhile
 _HICCUP_S = 1.0  # one missed answer does not blank the screen
 _REVIVE_S = 3.0  # Python takes about this long to start on a phone
@@ -90,6 +91,10 @@ class Remote:
         else:
             self._commands.append(("acknowledge", numbers))
 
+    def pause(self, paused: bool) -> None:
+        if not self._alone:
+            self._commands.append(("pause", paused))
+
     def expect(self, device: Device | None) -> None:
         """Name the device that the service will be watching, before it has answered."""
         self._last = replace(self._last, device=device)
@@ -110,7 +115,7 @@ class Remote:
         if self._alone is None:
             self._alone = ViewerState(self._clock, grace_s=-self._last.watch.silent_s)
             # A new service numbers its alerts afresh, so an old tap could silence the wrong one.
-            kept = [command for command in self._commands if command[0] != "acknowledge"]
+            kept = [command for command in self._commands if command[0] not in _URGENT]
             self._commands = deque(kept, self._commands.maxlen)
         device = self._last.device
         return View(

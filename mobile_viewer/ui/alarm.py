@@ -63,4 +63,6 @@ def _now(episode: Episode, view: View) -> str:
     watch = view.watch
     if episode.code == CONNECTION_LOST and episode.ended_s is None:
         return view.link_note or watch.explanation
+    if watch.breathing_leads and watch.breaths_per_min is not None:
+        return f"Breathing now {watch.breaths_per_min:.0f} a minute\n{watch.explanation}"
     return watch.explanation or f"Pulse now {theme.rate_text(watch.bpm)} bpm"

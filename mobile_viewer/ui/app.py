@@ -14,12 +14,16 @@ from mobile_viewer.ui.alarm import AlarmScreen
 from mobile_viewer.ui.lists import DevicesScreen, HistoryScreen
 from mobile_viewer.ui.live import LiveScreen, NightScreen
 from mobile_viewer.ui.parts import Paragraph, Pill, Text, TextButton, column, fill, row, tall
+from mobile_viewer.ui.pause import PauseBand
 from mobile_viewer.view import Contact, Controls, Device, Episode, View
+from rppg import words
+from rppg.readings import AlertKind
 
 TITLE = "rppg viewer"
 _REFRESH_S = 0.1
 _TEST_ALARM_S = 2.2  # one round of the tone
 _RAIL_DP = 88
+_PAUSE_DP = 48
 # The ground and the ink of the chosen tab, then of the others.
 _DAY_TABS = ((theme.TEXT, theme.BACKGROUND), (theme.CARD, theme.MUTED))
 _NIGHT_TABS = ((theme.CARD, theme.EMBER), (theme.BLACK, theme.MUTED))
@@ -40,6 +44,9 @@ class ViewerApp(App):
             "Devices": DevicesScreen(controls, self._choose),
         }
         self.alarm = AlarmScreen(controls.acknowledge)
+        self.paused = PauseBand(controls.pause)
+        self.pause = TextButton(words.PAUSE, lambda: controls.pause(True), size_hint_x=None)
+        self.pause.size = dp(120), dp(_PAUSE_DP)
         self.tabs = {name: TextButton(name, partial(self.open, name)) for name in self.screens}
         self._source = Text(size_sp=14, color=theme.MUTED, shorten=True, shorten_from="right")
         self._synthetic = Pill()
@@ -47,6 +54,7 @@ class ViewerApp(App):
         self._header = row(self._brand, self._source, self._synthetic, **tall(32))
         self._small_print = Text("Not a medical device", 12, theme.MUTED, halign="center")
         self._footer = row(**tall(14))
+        self._quiet = Paragraph(color=theme.MUTED)
         self._warning, self._notice = Paragraph(), Paragraph(color=theme.TEXT)
         self._tab_bar = row(*self.tabs.values(), spacing=dp(6))
         self._page = column(spacing=dp(8))
@@ -100,27 +108,32 @@ class ViewerApp(App):
         self._warning.text = "\n".join(_warnings(view, self._siren.problem))
         self._notice.text = view.notice if self.tab in ("Alerts", "Devices") else ""
         screen.show(view, wide=wide)
-        banners = [banner for banner in (self._warning, self._notice) if banner.text]
-        fill(self._page, self._header, *banners, screen)
-        self._arrange(wide=wide)
+        self._quiet.text = "\n".join(_shown_only(view))
+        banners = [banner for banner in (self._warning, self._quiet, self._notice) if banner.text]
+        self.paused.show(view.watch, night=night)
+        band = [self.paused] if view.watch.pause_note else []
+        fill(self._page, self._header, *band, *banners, screen)
+        self._arrange(wide=wide, can_pause=view.watch.can_pause and not band)
         fill(self.root, self._frame)
 
-    def _arrange(self, *, wide: bool) -> None:
+    def _arrange(self, *, wide: bool, can_pause: bool) -> None:
         chosen, other = _NIGHT_TABS if self.tab == "Night" else _DAY_TABS
         for name, tab in self.tabs.items():
             tab.tint(*(chosen if name == self.tab else other))
             tab.size_hint_y = 1
         bar, header = self._tab_bar, (self._brand, self._source, self._synthetic)
+        pause = [self.pause.tint(theme.CARD, other[1])] if can_pause else []
+        self._header.height = dp(_PAUSE_DP if can_pause else 32)
         bar.orientation = "vertical" if wide else "horizontal"
         self._frame.orientation = "horizontal" if wide else "vertical"
         self._small_print.halign = "right" if wide else "center"
         if wide:
             bar.size_hint, bar.width = (None, 1), dp(_RAIL_DP)
-            fill(self._header, *header[:2], self._small_print, header[2])
+            fill(self._header, *header[:2], self._small_print, header[2], *pause)
             fill(self._frame, bar, self._page)
         else:
             bar.size_hint, bar.height = (1, None), dp(theme.TARGET_DP)
-            fill(self._header, *header)
+            fill(self._header, *header, *pause)
             fill(self._frame, self._page, bar, fill(self._footer, self._small_print))
 
     def _choose(self, device: Device) -> None:
@@ -133,9 +146,16 @@ class ViewerApp(App):
 
 def _warnings(view: View, siren_problem: str) -> list[str]:
     """What must stay in sight on every screen."""
-    ongoing = [_ongoing(e) for e in view.watch.episodes if e.ended_s is None]
+    ongoing = [_ongoing(e) for e in view.watch.episodes if e.ended_s is None and e.audible]
     link = "" if view.watch.contact is Contact.LIVE else view.link_note
-    return [line for line in (*ongoing, link, siren_problem) if line]
+    refused = words.PAUSE_FAILED if view.watch.pause_failed else ""
+    return [line for line in (*ongoing, refused, link, siren_problem) if line]
+
+
+def _shown_only(view: View) -> list[str]:
+    """Alerts that make no sound. A pause has its own band, while the monitor is heard."""
+    quiet = (e for e in view.watch.episodes if e.ended_s is None and not e.audible)
+    return [e.text for e in quiet if not (e.kind is AlertKind.PAUSED and view.watch.pause_note)]
 
 
 def _ongoing(episode: Episode) -> str:

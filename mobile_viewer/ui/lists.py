@@ -90,6 +90,8 @@ def _episode_row(episode: Episode) -> Widget:
     if not episode.audible:
         details.append("shown only")
     ongoing = ("ONGOING", theme.CAUTION if episode.technical else theme.STRONG)
+    if not episode.audible:
+        ongoing = ("ONGOING", theme.CALM)
     badge = ongoing if episode.ended_s is None else ("ENDED", theme.MUTED)
     return _entry(episode.text, "  ·  ".join(details), badge)
 

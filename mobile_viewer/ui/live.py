@@ -9,6 +9,7 @@ from mobile_viewer.ui.charts import MotionChart, QualityBar, TrendChart, WaveCha
 from mobile_viewer.ui.parts import Card, Numeral, Pill, Tap, Text, column, fill, row, tall
 from mobile_viewer.view import View, Watch
 from rppg.readings import Status
+from rppg.words import NO_PULSE
 
 
 class PulseCard(Card):
@@ -27,8 +28,10 @@ class PulseCard(Card):
         word, colour = theme.status_of(watch)
         reading = watch.reading
         self._status.show(word, colour)
-        self.rate.text = theme.rate_text(watch.bpm)
-        self.rate.color = theme.TEXT if _is_fresh(watch) else theme.MUTED
+        self.title.text = "BREATHS A MINUTE" if watch.breathing_leads else "PULSE, BPM"
+        self.rate.text = theme.rate_text(_leading_rate(watch))
+        ink = theme.CALM if watch.breathing_leads else theme.TEXT
+        self.rate.color = ink if _is_fresh(watch) else theme.MUTED
         self._why.text = _caption(watch)
         if reading:
             self._quality.text = f"QUALITY {reading.quality:.0%}"
@@ -43,9 +46,8 @@ class LiveScreen(BoxLayout):
         self.pulse = PulseCard()
         self._motion = Text(size_sp=24, bold=True, shorten=True)
         self._breathing = Text(size_sp=24, bold=True, shorten=True)
-        self._facts = row(
-            Card("MOTION", self._motion), Card("BREATHING", self._breathing), **tall(72)
-        )
+        self._second = Card("BREATHING", self._breathing)
+        self._facts = row(Card("MOTION", self._motion), self._second, **tall(72))
         self._wave, self._trend, self._timeline = WaveChart(), TrendChart(), MotionChart()
         self._wave_card = Card(f"PULSE WAVE, LAST {WAVE_S:.0f} S", self._wave, size_hint_y=1.15)
         self._trend_card, self._timeline_card = Card("", self._trend), Card("", self._timeline)
@@ -60,8 +62,9 @@ class LiveScreen(BoxLayout):
         self._arrange(wide=wide, rate_only=watch.rate_only)
         self.pulse.show(watch)
         self._motion.text = theme.MOTIONS[reading.motion][0] if reading and reading.motion else "--"
-        breaths = reading.breaths_per_min if reading else None
-        self._breathing.text = "--" if breaths is None else f"{breaths:.0f} / min"
+        breaths = "--" if watch.breaths_per_min is None else f"{watch.breaths_per_min:.0f} / min"
+        self._second.title.text = "PULSE" if watch.breathing_leads else "BREATHING"
+        self._breathing.text = NO_PULSE if watch.breathing_leads else breaths
         self._wave.show(watch.wave)
         trend = watch.trends[self.span % len(watch.trends)] if watch.trends else None
         span = f", LAST {theme.span_text(trend.span_s).upper()}" if trend else ""
@@ -93,18 +96,26 @@ class NightScreen(BoxLayout):
     def __init__(self) -> None:
         super().__init__(orientation="vertical")
         self._rate = Numeral()
-        self._words = Text(size_sp=22, color=theme.EMBER, halign="center", **tall(60))
+        self._words = Text(size_sp=22, color=theme.EMBER, halign="center", **tall(84))
         fill(self, self._rate, self._words)
 
     def show(self, view: View, *, wide: bool) -> None:
         watch = view.watch
         motion = watch.reading.motion if watch.reading else None
-        self._rate.text = theme.rate_text(watch.bpm)
+        self._rate.text = theme.rate_text(_leading_rate(watch))
         self._rate.color = (*theme.EMBER[:3], 1 if _is_fresh(watch) else 0.55)
         self._words.text = _caption(watch) or "bpm" + (f"  ·  {motion.title()}" if motion else "")
+        if watch.breathing_leads:
+            self._words.text = f"breaths a minute\n{watch.explanation}"
+
+
+def _leading_rate(watch: Watch) -> float | None:
+    return watch.breaths_per_min if watch.breathing_leads else watch.bpm
 
 
 def _is_fresh(watch: Watch) -> bool:
+    if watch.breathing_leads:
+        return watch.breaths_per_min is not None
     return bool(watch.reading and watch.reading.status is Status.MEASURING and watch.bpm)
 
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from mobile_viewer.view import Contact, Watch
 from rppg.readings import Motion, Status
+from rppg.words import SHORT_MOTIONS, STATUSES
 
 Colour = tuple[float, float, float, float]
 
@@ -21,6 +22,7 @@ TEXT = _rgb(240, 245, 250)
 GOOD = _rgb(72, 222, 160)
 CAUTION = _rgb(255, 190, 72)
 STRONG = _rgb(255, 116, 104)
+CALM = _rgb(124, 196, 255)  # breathing and a pause: a rate of breathing must not pass for a pulse
 ALARM = _rgb(176, 28, 36)
 EMBER = _rgb(214, 120, 52)  # little blue, for eyes used to the dark
 
@@ -28,18 +30,19 @@ GAP_DP = 10
 TARGET_DP = 56
 """The least height of anything to tap: above Android's 48, for a hand just woken."""
 
-MOTIONS = {
-    Motion.STATIONARY: ("Stationary", GOOD),
-    Motion.MILD: ("Mild", CAUTION),
-    Motion.STRONG: ("Strong", STRONG),
-    Motion.ABSENT: ("Absent", MUTED),
+_MOTION_COLOURS = {
+    Motion.STATIONARY: GOOD,
+    Motion.MILD: CAUTION,
+    Motion.STRONG: STRONG,
+    Motion.ABSENT: MUTED,
 }
-_STATUSES = {
-    Status.ACQUIRING: ("ACQUIRING", MUTED),
-    Status.MEASURING: ("MEASURING", GOOD),
-    Status.HELD: ("HELD", CAUTION),
-    Status.NO_SIGNAL: ("NO SIGNAL", CAUTION),
-    Status.ABSENT: ("ABSENT", STRONG),
+MOTIONS = {motion: (SHORT_MOTIONS[motion], colour) for motion, colour in _MOTION_COLOURS.items()}
+_STATUS_COLOURS = {
+    Status.ACQUIRING: MUTED,
+    Status.MEASURING: GOOD,
+    Status.HELD: CAUTION,
+    Status.NO_SIGNAL: CAUTION,
+    Status.ABSENT: STRONG,
 }
 _SILENCES = {
     Contact.WAITING: ("WAITING", MUTED),
@@ -49,7 +52,11 @@ _SILENCES = {
 
 
 def status_of(watch: Watch) -> tuple[str, Colour]:
-    return _STATUSES[watch.reading.status] if watch.reading else _SILENCES[watch.contact]
+    if watch.reading is None:
+        return _SILENCES[watch.contact]
+    said, status = watch.headline, watch.reading.status
+    colour = CALM if said and said.breathing_leads and said.calm else _STATUS_COLOURS[status]
+    return (said.status if said else STATUSES[status]).upper(), colour
 
 
 def rate_text(rate: float | None) -> str:

@@ -11,7 +11,8 @@ from rppg.alerts.rules import Watch
 from rppg.alerts.settings import settings_for
 from rppg.alerts.sleeper import Level, Sleeper
 from rppg.errors import InputError
-from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Reading, Status, Update
+from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Presence, Reading, Update
+from rppg.words import ALERTS_WITH_BREATHING
 
 _LOST_KINDS = {"camera": AlertKind.CAMERA_LOST, "contact": AlertKind.SENSOR_LOST}
 _BY_URGENCY = (
@@ -26,7 +27,6 @@ _BY_URGENCY = (
     AlertKind.PAUSED,
     AlertKind.RESTLESS,
 )
-_WORDED_BY_BREATHING = (AlertKind.ABSENT, AlertKind.NO_SIGNAL)
 _BREATH_GAP_S = 12
 """Breathing that was seen this recently still counts, unless it is seen to have stopped."""
 _RETURN_S = 20
@@ -117,7 +117,7 @@ class AlertEngine:
         self._now_s = reading.time_s
         if reading.breathing_seen:
             self._breathed_s = reading.time_s
-        elif reading.breathing_motion is False or reading.status is Status.ABSENT:
+        elif reading.breathing_motion is False or reading.presence in (None, Presence.NONE):
             self._breathed_s = -math.inf
         for watch in self._equipment.values():
             watch.push(reading)
@@ -162,10 +162,12 @@ class AlertEngine:
         events = []
         for kind, raised in list(self._raised.items()):
             level = levels.get(kind, raised.level)
-            if level > raised.level and not self._alert(kind, raised).sounding:
+            graver = level > raised.level and self._now_s < raised.silent_until_s
+            if graver or (level is Level.SHOWN) != (raised.level is Level.SHOWN):
                 # A new episode, so that every outlet and every older viewer takes it as news.
-                del self._raised[kind]
-                events.append(AlertEvent(time_s=self._now_s, kind=kind, state=AlertState.CLEARED))
+                self._raised[kind] = _Raised(self._now_s, level)
+                for state in (AlertState.CLEARED, AlertState.RAISED):
+                    events.append(AlertEvent(time_s=self._now_s, kind=kind, state=state))
             raised.level = level
         for kind in sorted(levels.keys() ^ self._raised.keys(), key=_BY_URGENCY.index):
             if kind in levels:
@@ -188,6 +190,6 @@ class AlertEngine:
             since_s=raised.since_s,
             audible=raised.level > Level.SHOWN and (rule is None or rule.audible),
             acknowledged=self._now_s < raised.silent_until_s,
-            breathing_seen=breathing and kind in _WORDED_BY_BREATHING,
+            breathing_seen=breathing and kind in ALERTS_WITH_BREATHING,
             until_s=self._pause.until_s if self._pause and kind is AlertKind.PAUSED else None,
         )

@@ -9,8 +9,6 @@ ACKNOWLEDGE_S = 120.0
 """Long enough to walk over and look, short enough that a forgotten alert comes back."""
 PAUSE_S = 1800.0
 """A night feed and a change."""
-BY_BREATHING = ("child", "infant")
-"""Watched asleep, in any pose and mostly with no pulse to see: breathing carries the night."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from rppg.alerts.profiles import ACKNOWLEDGE_S, BY_BREATHING, PAUSE_S, PROFILES, Rule
+from rppg.alerts.profiles import ACKNOWLEDGE_S, PAUSE_S, PROFILES, Rule
 from rppg.errors import InputError
 from rppg.readings import AlertKind
-from rppg.subjects import Subject, subject_named
+from rppg.subjects import SLEEPERS, Subject, subject_named
 
 HYSTERESIS_BPM = 4.0
 """How far back inside its limit a rate must come: about the error of a camera's rate."""
@@ -49,7 +49,7 @@ def settings_for(subject: str, table: Mapping[str, object]) -> Settings:
         acknowledge_s=_number("alerts.acknowledge_s", silence_s, 1, _LONGEST_S),
         pause_s=_number("alerts.pause_s", table.get("pause_s", PAUSE_S), 1, _LONGEST_S),
         rolls_freely=_switch("alerts.rolls_freely", table.get("rolls_freely", False)),
-        by_breathing=subject in BY_BREATHING,
+        by_breathing=subject in SLEEPERS,
     )
 
 

@@ -54,7 +54,8 @@ def analyze_each(runs: Sequence[argparse.Namespace], args: argparse.Namespace) -
     with stop.listening(), closing(results):
         for result, name in zip(results, names, strict=False):
             outcome = _announce(result, name, stop.signal_number)
-            print_result(summary_json(outcome, name) if args.json else table.row(outcome, name))
+            describe = summary_json if args.json else table.row
+            print_result(describe(outcome, name, args.subject))
             failed, count = failed or bool(outcome.errors), count + 1
     if stop.signal_number:
         print_notice(f"interrupted: {len(runs) - count} of {len(runs)} inputs were not begun")

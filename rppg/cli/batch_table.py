@@ -16,7 +16,7 @@ class BatchTable:
     def heading(self) -> str:
         return self._line("input", _FIGURES, "note")
 
-    def row(self, outcome: Outcome, name: str) -> str:
+    def row(self, outcome: Outcome, name: str, subject: str = "adult") -> str:
         summary = outcome.summary
         rates = (summary.median_bpm, summary.min_bpm, summary.max_bpm)
         figures = (
@@ -27,7 +27,7 @@ class BatchTable:
             str(sum(summary.alert_counts.values())),
         )
         return self._line(
-            name, figures if summary.duration_s else "-" * len(_FIGURES), _note(outcome)
+            name, figures if summary.duration_s else "-" * len(_FIGURES), _note(outcome, subject)
         )
 
     def _line(self, name: str, figures: Sequence[str], note: str) -> str:
@@ -43,9 +43,9 @@ def _rate(per_min: float | None) -> str:
     return "-" if per_min is None else f"{per_min:.0f}"
 
 
-def _note(outcome: Outcome) -> str:
+def _note(outcome: Outcome, subject: str) -> str:
     if outcome.errors:
         return "failed midway" if outcome.summary.duration_s else "failed"
     if outcome.stop_signal:
         return "interrupted"
-    return "" if outcome.summary.coverage else hint_for(outcome.summary) or ""
+    return "" if outcome.summary.coverage else hint_for(outcome.summary, subject) or ""

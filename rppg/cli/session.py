@@ -69,6 +69,7 @@ def run_session(
         synthetic=synthetic,
         config=config,
         acknowledge=engine.acknowledge,
+        pause=engine.pause,
         set_fault=engine.set_fault,
         still_jpeg=still_jpeg or (lambda: None),
     )
@@ -78,7 +79,9 @@ def run_session(
             print_notice(INFANT_NOTICE)
         if live:
             # With --json, standard output holds the summary and nothing else.
-            yield StatusLine(sys.stderr if args.json else sys.stdout, synthetic=synthetic)
+            yield StatusLine(
+                sys.stderr if args.json else sys.stdout, synthetic=synthetic, subject=args.subject
+            )
             for module in modules_of(_OUTLETS):
                 yield from _open(module, args, run)
         elif sys.stderr.isatty():
@@ -87,7 +90,7 @@ def run_session(
         yield from open_outputs(args, title=source, live=live)  # last: these replace files
 
     outcome = run_loop(map(engine.push, until(updates, args.duration)), outlets(), live=live)
-    return conclude(outcome, source, as_json=args.json, live=live)
+    return conclude(outcome, source, as_json=args.json, live=live, subject=args.subject)
 
 
 def _open(module: ModuleType, args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:

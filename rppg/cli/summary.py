@@ -11,37 +11,46 @@ from rppg.readings import Motion, Reason, Status
 from rppg.record.summary import Summary
 from rppg.record.tables import FORMAT_VERSION
 from rppg.view.wording import clock
+from rppg.words import hint
 
 _State = TypeVar("_State", Status, Motion)
 
 
-def conclude(outcome: Outcome, name: str, *, as_json: bool, live: bool) -> int:
+def conclude(
+    outcome: Outcome, name: str, *, as_json: bool, live: bool, subject: str = "adult"
+) -> int:
     """Print the summary. A signal is how a live run normally ends, but cuts a recording short."""
     stop_signal = None if live else outcome.stop_signal
     if stop_signal:
         print_notice(f"interrupted: the results end at {clock(outcome.summary.duration_s)}")
     if outcome.summary.duration_s or not outcome.errors:
-        print_result(summary_json(outcome, name) if as_json else _as_text(outcome.summary, name))
+        print_result(
+            summary_json(outcome, name, subject)
+            if as_json
+            else _as_text(outcome.summary, name, subject)
+        )
     if outcome.errors:
         return EXIT_ERROR
     return 128 + stop_signal if stop_signal else 0
 
 
-def summary_json(outcome: Outcome, name: str) -> str:
+def summary_json(outcome: Outcome, name: str, subject: str = "adult") -> str:
     summary = outcome.summary
     return json.dumps(
         {
             "version": FORMAT_VERSION,
             "source": name,
             **asdict(summary),
-            "hint": hint_for(summary) if summary.duration_s or not outcome.errors else None,
+            "hint": hint_for(summary, subject)
+            if summary.duration_s or not outcome.errors
+            else None,
             "interrupted": outcome.stop_signal is not None,
             "errors": outcome.errors,
         }
     )
 
 
-def _as_text(summary: Summary, name: str) -> str:
+def _as_text(summary: Summary, name: str, subject: str) -> str:
     rows = {
         "Source": name,
         "Duration": clock(summary.duration_s),
@@ -51,7 +60,7 @@ def _as_text(summary: Summary, name: str) -> str:
         "Alerts": ", ".join(f"{kind} ({n})" for kind, n in summary.alert_counts.items()),
         "Status": _times(summary.status_s),
         "Motion": _times(summary.motion_s),
-        "Gaps" if summary.coverage else "Why": hint_for(summary),
+        "Gaps" if summary.coverage else "Why": hint_for(summary, subject),
     }
     return "\n".join(f"{label:<10}{text}" for label, text in rows.items() if text)
 
@@ -77,7 +86,7 @@ def _times(seconds: Mapping[_State, int]) -> str:
     return ", ".join(f"{s.replace('_', ' ')} {clock(time)}" for s, time in seconds.items() if time)
 
 
-def hint_for(summary: Summary) -> str | None:
+def hint_for(summary: Summary, subject: str = "adult") -> str | None:
     if summary.coverage == 0 and summary.reason in (None, Reason.WARMING_UP):
         return "It ended before a pulse could be confirmed: measure for longer"
-    return summary.reason.hint if summary.reason else None
+    return hint(summary.reason, subject) if summary.reason else None

@@ -48,8 +48,10 @@ def watch_live(source: Source, args: argparse.Namespace, *, synthetic: bool = Fa
             from rppg.view.desk import Desk
             from rppg.view.window import DeskWindow
 
-            desk = Desk(source.name, region=args.region, synthetic=synthetic)
-            yield DeskWindow(desk, latest, monitor.outline, lambda: run.acknowledge(None))
+            desk = Desk(source.name, region=args.region, synthetic=synthetic, subject=args.subject)
+            yield DeskWindow(
+                desk, latest, monitor.outline, lambda: run.acknowledge(None), run.pause
+            )
 
     return run_session(
         measure(latest.following(source), monitor),

@@ -1,4 +1,4 @@
-"""Turns a run's updates into messages, and a phone's answers into acknowledgements."""
+"""Turns a run's updates into messages, and a phone's answers into requests."""
 
 import math
 import random
@@ -24,7 +24,17 @@ _MAX_INTERVAL_S = 4.0  # longer is a gap, not a heartbeat
 class Publisher:
     """Speaks only when an update arrives, so a monitor that hangs falls silent and phones alarm."""
 
-    def __init__(self, *, synthetic: bool, acknowledge: Callable[[AlertKind], None]) -> None:
+    def __init__(
+        self,
+        *,
+        synthetic: bool,
+        acknowledge: Callable[[AlertKind], None],
+        subject: str = "adult",
+        pause: Callable[[bool], None] | None = None,
+    ) -> None:
+        self._subject = subject
+        self._pause = pause
+        self._raised: Sequence[Alert] = ()
         self._synthetic = synthetic
         self._acknowledge = acknowledge
         self._sequence = count()
@@ -48,17 +58,37 @@ class Publisher:
         if isinstance(message, wire.Acknowledge):
             for kind in self._alerts.answered_by(message):
                 self._acknowledge(kind)
+        elif isinstance(message, wire.Pause) and self._pause and self._alerts.allows(message):
+            self._pause(message.paused)
 
     def _compose(self, update: Update) -> Iterator[wire.Message]:
         if update.readings:
             self._now_s = update.readings[-1].time_s
         if update.alerts is not None:
-            self._alerts.replace(update.alerts)
+            self._raised = update.alerts
+            # Words and a countdown make no new revision, or a tap could come too late for it.
+            self._alerts.replace(
+                [replace(alert, breathing_seen=False, until_s=None) for alert in update.alerts]
+            )
         if update.readings or update.alerts is not None:
             yield self._alerts.message(self._now_s)
         if update.readings:  # after a gap there are several, and only the last is current
+            details = self._details(update.readings[-1])
+            if details != wire.Details():
+                yield details
             yield self._vitals(update.readings[-1])
         yield from self._wave.push(update.wave)
+
+    def _details(self, reading: Reading) -> wire.Details:
+        until_s = max((alert.until_s or 0 for alert in self._raised), default=0)
+        return wire.Details(
+            presence=reading.presence,
+            breathing_motion=reading.breathing_motion,
+            subject=self._subject,
+            can_pause=self._pause is not None,
+            breathing_seen=any(alert.breathing_seen for alert in self._raised),
+            pause_left_s=min(max(0, math.ceil(until_s - self._now_s)), wire.MAX_PAUSE_S),
+        )
 
     def _vitals(self, reading: Reading) -> wire.Vitals:
         return wire.Vitals(
@@ -129,6 +159,11 @@ class _AlertLedger:
             for alert in self._alerts
         )
         return wire.Alerts(revision=self._revision % wire.REVISIONS, alerts=entries)
+
+    def allows(self, request: wire.Pause) -> bool:
+        """A late or repeated pause must not hide what began since. To resume is always safe."""
+        with self._lock:
+            return not request.paused or request.revision == self._revision % wire.REVISIONS
 
     def answered_by(self, answer: wire.Acknowledge) -> list[AlertKind]:
         with self._lock:

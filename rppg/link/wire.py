@@ -7,8 +7,9 @@ import struct
 from dataclasses import dataclass
 from typing import ClassVar, Self, TypeVar
 
+from rppg import words
 from rppg.errors import InputError
-from rppg.readings import AlertKind, Motion, Reason, Status
+from rppg.readings import AlertKind, Motion, Presence, Reason, Status
 
 VERSION = 1
 MAX_BYTES = 20  # at the default MTU a longer notification is silently cut
@@ -20,6 +21,7 @@ WAVE_PEAK = 127
 MAX_WAVE_SAMPLES = 16
 MAX_ALERTS = 8
 MAX_PER_MIN = 6553.5
+MAX_PAUSE_S = 65535
 
 # These numbers are the format: add to them, never change one. 0 is "none".
 STATUS_CODES = {
@@ -50,6 +52,9 @@ REASON_CODES = {
     Reason.TURNED_AWAY: 17,
     Reason.OTHER_MOVEMENT: 18,
 }
+PRESENCE_CODES = {Presence.FACE: 1, Presence.BODY: 2, Presence.NONE: 3}
+SUBJECT_CODES = {"adult": 1, "child": 2, "infant": 3}
+_BREATHING_CODES = {True: 1, False: 2}
 ALERT_CODES = {
     AlertKind.PULSE_LOW: 1,
     AlertKind.PULSE_HIGH: 2,
@@ -70,6 +75,8 @@ WITH_RATE = (Status.MEASURING, Status.HELD)
 _HEADER_BYTES = 2
 _VITALS = struct.Struct("<I5B2H")
 _ACKNOWLEDGE = struct.Struct("<HB")
+_DETAILS = struct.Struct("<4BH")
+_PAUSE = struct.Struct("<HB")
 _AGE_STEPS = 255
 _IN_MINUTES, _AUDIBLE, _ACKNOWLEDGED, _CODE_SHIFT = 1 << 8, 1 << 9, 1 << 10, 11
 
@@ -236,7 +243,7 @@ class RaisedAlert:
 
     @property
     def text(self) -> str:
-        return self.kind.text if self.kind else "Alert: check the monitor"
+        return self.kind.text if self.kind else words.UNKNOWN_ALERT
 
     @property
     def sounding(self) -> bool:
@@ -273,13 +280,13 @@ class Alerts(Message):
         _check("number of alerts", len(self.alerts), 0, MAX_ALERTS)
 
     def _pack(self) -> bytes:
-        words = [self.revision, *(alert._to_word() for alert in self.alerts)]
-        return struct.pack(f"<{len(words)}H", *words)
+        fields = [self.revision, *(alert._to_word() for alert in self.alerts)]
+        return struct.pack(f"<{len(fields)}H", *fields)
 
     @classmethod
     def _unpack(cls, sequence: int, body: bytes) -> Message:
-        revision, *words = struct.unpack(f"<H{len(body[2:]) // 2}H", body)
-        alerts = tuple(map(RaisedAlert._from_word, words))
+        revision, *entries = struct.unpack(f"<H{len(body[2:]) // 2}H", body)
+        alerts = tuple(map(RaisedAlert._from_word, entries))
         return cls(sequence=sequence, revision=revision, alerts=alerts)
 
 
@@ -308,6 +315,66 @@ class Acknowledge(Message):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Details(Message):
+    """What else is known of the reading in the `Vitals` that follows. 0.1.0 sends none."""
+
+    TYPE = 5
+    presence: Presence | None = None
+    breathing_motion: bool | None = None
+    subject: str = "adult"
+    can_pause: bool = False
+    breathing_seen: bool = False
+    """As in the raised alerts, for their words."""
+    pause_left_s: int = 0
+
+    def _validate(self) -> None:
+        _check("pause_left_s", self.pause_left_s, 0, MAX_PAUSE_S)
+
+    def _pack(self) -> bytes:
+        return _DETAILS.pack(
+            self.can_pause | self.breathing_seen << 1,
+            PRESENCE_CODES[self.presence] if self.presence else 0,
+            0 if self.breathing_motion is None else _BREATHING_CODES[self.breathing_motion],
+            SUBJECT_CODES.get(self.subject, 0),
+            self.pause_left_s,
+        )
+
+    @classmethod
+    def _unpack(cls, sequence: int, body: bytes) -> Message:
+        flags, presence, breathing, subject, left_s = _DETAILS.unpack_from(body)
+        return cls(
+            sequence=sequence,
+            presence=_member(PRESENCE_CODES, presence),
+            breathing_motion=_member(_BREATHING_CODES, breathing),
+            subject=_member(SUBJECT_CODES, subject) or "adult",
+            can_pause=bool(flags & 1),
+            breathing_seen=bool(flags & 2),
+            pause_left_s=left_s,
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pause(Message):
+    """From the phone. Safe to repeat until `Alerts` shows that it has arrived."""
+
+    TYPE = 6
+    revision: int
+    """Of the `Alerts` that the user saw. A pause is refused if that set has changed since."""
+    paused: bool = True
+
+    def _validate(self) -> None:
+        _check("revision", self.revision, 0, REVISIONS - 1)
+
+    def _pack(self) -> bytes:
+        return _PAUSE.pack(self.revision, self.paused)
+
+    @classmethod
+    def _unpack(cls, sequence: int, body: bytes) -> Message:
+        revision, paused = _PAUSE.unpack_from(body)
+        return cls(sequence=sequence, revision=revision, paused=paused == 1)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Unknown(Message):
     """A type from a later release. Count its sequence number, and otherwise ignore it."""
 
@@ -325,7 +392,9 @@ class Unknown(Message):
         return self.body
 
 
-_TYPES: dict[int, type[Message]] = {t.TYPE: t for t in (Vitals, Wave, Alerts, Acknowledge)}
+_TYPES: dict[int, type[Message]] = {
+    t.TYPE: t for t in (Vitals, Wave, Alerts, Acknowledge, Details, Pause)
+}
 
 
 def lost_between(earlier: int, later: int) -> int:

@@ -11,6 +11,7 @@ from rppg.record import schema
 
 # Long enough to wait out another process's commit; short enough not to hold up an exit.
 _BUSY_TIMEOUT_S = 5.0
+_CANNOT_WRITE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL)
 
 
 def default_path() -> Path:
@@ -68,20 +69,28 @@ def refusing_damage(path: Path) -> Iterator[None]:
 
 
 def _prepare(connection: sqlite3.Connection, path: Path, *, create: bool) -> None:
-    current = len(schema.MIGRATIONS)
-    if _version(connection, path) < current:
-        with transaction(connection):
-            # Asked again under the lock: another process may have got here first.
-            for step in schema.MIGRATIONS[_version(connection, path) :]:
-                for statement in step:
-                    connection.execute(statement)
-            connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {current}")
+    if (version := _version(connection, path)) < len(schema.MIGRATIONS):
+        try:
+            _migrate(connection, path)
+        except sqlite3.OperationalError as error:
+            # A copy in an archive, or one on a full disk, can still be read as it is.
+            if create or not version or error.sqlite_errorcode & 0xFF not in _CANNOT_WRITE:
+                raise
     if create:
         connection.execute("PRAGMA journal_mode = WAL")  # readers never block a monitor
         connection.execute("PRAGMA synchronous = NORMAL")  # spares a memory card a sync a second
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA secure_delete = ON")
+
+
+def _migrate(connection: sqlite3.Connection, path: Path) -> None:
+    with transaction(connection):
+        # Asked again under the lock: another process may have got here first.
+        for step in schema.MIGRATIONS[_version(connection, path) :]:
+            for statement in step:
+                connection.execute(statement)
+        connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
 
 
 def _version(connection: sqlite3.Connection, path: Path) -> int:

@@ -15,7 +15,8 @@ from pathlib import Path
 from rppg.errors import InputError, OutputError
 from rppg.readings import AlertKind, Update
 from rppg.record.database import connect, refusing_damage, transaction
-from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED
+from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED, WRITTEN
+from rppg.record.tables import reading_rows
 from rppg.version import __version__
 
 _log = logging.getLogger(__name__)
@@ -65,8 +66,8 @@ class Recorder:
 
     def send(self, update: Update) -> None:
         with self._lock:
-            for table, columns in COLUMNS.items():
-                for item in getattr(update, table):
+            for table, columns in WRITTEN.items():
+                for item in reading_rows(update) if table == "readings" else getattr(update, table):
                     self._time_s = max(self._time_s, item.time_s)
                     self._keep(table, tuple(_storable(getattr(item, name)) for name in columns))
             for row in self._acknowledgements(update):
@@ -137,7 +138,7 @@ class Recorder:
                 (*progress, recording),
             )
             for table, rows in batch.items():
-                names = COLUMNS[table]
+                names = WRITTEN[table]
                 self._connection.executemany(
                     f"INSERT OR IGNORE INTO {table} (recording, {', '.join(names)})"
                     f" VALUES (?{', ?' * len(names)})",

@@ -48,6 +48,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         )""",
         "CREATE INDEX events_by_recording ON events (recording)",
     ),
+    (
+        "ALTER TABLE readings ADD presence TEXT",
+        "ALTER TABLE readings ADD sounding TEXT",  # kinds, separated by spaces
+    ),
 )
 
 COLUMNS = {
@@ -61,11 +65,16 @@ COLUMNS = {
         "reason",
         "breaths_per_min",
         "breathing_motion",
+        "presence",
     ),
     "beats": ("time_s", "interval_s", "amplitude", "quality"),
     "events": ("time_s", "kind", "state"),
 }
 """The columns that hold the field of the same name."""
+WRITTEN = COLUMNS | {"readings": (*COLUMNS["readings"], "sounding")}
+
+ADDED_COLUMNS = ("presence", "sounding")
+"""A version 1 file that cannot be written to is read without them."""
 
 ACKNOWLEDGED = "acknowledged"
 UNACKNOWLEDGED = "unacknowledged"

@@ -13,9 +13,19 @@ from pathlib import Path
 from typing import Any
 
 from rppg.errors import InputError
-from rppg.readings import AlertEvent, AlertKind, AlertState, Beat, Motion, Reading, Reason, Status
+from rppg.readings import (
+    AlertEvent,
+    AlertKind,
+    AlertState,
+    Beat,
+    Motion,
+    Presence,
+    Reading,
+    Reason,
+    Status,
+)
 from rppg.record.database import connect, default_path, refusing_damage, transaction
-from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED
+from rppg.record.schema import ACKNOWLEDGED, ADDED_COLUMNS, COLUMNS, UNACKNOWLEDGED
 
 _log = logging.getLogger(__name__)
 
@@ -23,6 +33,7 @@ _WORDS: dict[str, type[StrEnum]] = {
     "status": Status,
     "motion": Motion,
     "reason": Reason,
+    "presence": Presence,
     "kind": AlertKind,
     "state": AlertState,
 }
@@ -72,6 +83,18 @@ class Store:
                 fields["breathing_motion"] = bool(fields["breathing_motion"])
             yield Reading(**fields)
 
+    def sounding(self, recording: Recording) -> Iterator[tuple[AlertKind, ...]]:
+        """The kinds that sounded at each reading. Nothing at all for a recording by 0.1.0."""
+        for fields in self._rows("readings", recording, ("sounding",)):
+            if fields["sounding"] is not None:
+                yield fields["sounding"]
+
+    def paused_s(self, recording: Recording) -> float:
+        """For how long its alerts were paused, in all."""
+        edges_s = [e.time_s for e in self.events(recording) if e.kind is AlertKind.PAUSED]
+        ends_s = [*edges_s[1::2], recording.duration_s]
+        return sum(end_s - start_s for start_s, end_s in zip(edges_s[::2], ends_s, strict=False))
+
     def beats(self, recording: Recording) -> Iterator[Beat]:
         return (Beat(**fields) for fields in self._rows("beats", recording))
 
@@ -100,10 +123,14 @@ class Store:
         if self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
             _log.warning("another program is reading %s: traces stay until it closes", self.path)
 
-    def _rows(self, table: str, recording: Recording) -> Iterator[dict[str, Any]]:
-        names = COLUMNS[table]
+    def _rows(
+        self, table: str, recording: Recording, names: Sequence[str] = ()
+    ) -> Iterator[dict[str, Any]]:
+        names = names or COLUMNS[table]
+        there = {row["name"] for row in self._connection.execute(f"PRAGMA table_info({table})")}
+        cells = ("NULL" if name in ADDED_COLUMNS and name not in there else name for name in names)
         order = "id" if table == "events" else "time_s"
-        query = f"SELECT {', '.join(names)} FROM {table} WHERE recording = ? ORDER BY {order}"
+        query = f"SELECT {', '.join(cells)} FROM {table} WHERE recording = ? ORDER BY {order}"
         for row in self._connection.execute(query, (recording.id,)):
             yield {name: _field(name, value) for name, value in zip(names, row, strict=True)}
 
@@ -143,6 +170,8 @@ def _recording(row: sqlite3.Row) -> Recording:
 def _field(name: str, value: object) -> object:
     if value is None:
         return math.nan if name == "quality" else None  # SQLite stores NaN as NULL
+    if name == "sounding":
+        return tuple(_word("kind", kind) for kind in str(value).split())
     if name in _WORDS:
         return _word(name, str(value))
     return _finite(name, value)

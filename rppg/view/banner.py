@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from rppg.arrays import Image
-from rppg.readings import Alert
+from rppg.readings import Alert, AlertKind
 from rppg.view import canvas
 from rppg.view.canvas import Colour, Font
-from rppg.view.wording import alert_words, clock, sounds
+from rppg.view.wording import alert_words, clock
+from rppg.words import pause_note
 
 PHYSIOLOGICAL: Colour = (48, 36, 208)
 TECHNICAL = canvas.CAUTION
@@ -16,13 +17,13 @@ _PAD = 20
 
 
 def draw_banner(band: Image, alerts: Sequence[Alert], now_s: float) -> None:
-    """Red for the person, amber for the equipment, and grey when nothing sounds."""
+    """Red for the person, amber for the equipment, blue for a pause, and otherwise grey."""
     if not alerts:
         return
-    shown = sorted(alerts, key=lambda alert: not sounds(alert))
+    shown = sorted(alerts, key=lambda a: (not a.sounding, a.kind is not AlertKind.PAUSED))
     first = shown[0]
     ground, ink, note = canvas.RULE, canvas.TEXT, "acknowledged" if first.acknowledged else ""
-    if sounds(first):
+    if first.sounding:
         note = "press A to acknowledge"
         ground, ink = (
             (PHYSIOLOGICAL, canvas.TEXT)
@@ -30,6 +31,9 @@ def draw_banner(band: Image, alerts: Sequence[Alert], now_s: float) -> None:
             else (TECHNICAL, canvas.BACKGROUND)
         )
     note = f"for {clock(now_s - first.since_s)}   {note}".strip()
+    if first.kind is AlertKind.PAUSED:
+        ground, ink = canvas.CALM, canvas.BACKGROUND
+        note = f"{pause_note((first.until_s or now_s) - now_s)}   press P to resume"
     words, room_px = alert_words(shown), band.shape[1] - 3 * _PAD - _NOTE.width(note)
     while _WORDS.width(words) > room_px and len(shown) > 1:
         shown.pop()

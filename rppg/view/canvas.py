@@ -20,6 +20,8 @@ MUTED: Colour = (176, 160, 146)
 TEXT: Colour = (250, 245, 240)
 GOOD: Colour = (160, 222, 72)
 CAUTION: Colour = (72, 190, 255)
+CALM: Colour = (255, 196, 124)
+"""Breathing and a pause. A rate of breathing must never pass for a pulse."""
 STRONG: Colour = (104, 116, 255)
 
 # Lines are placed to a sixteenth of a pixel, so that a scrolling wave does not shimmer.

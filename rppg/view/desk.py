@@ -5,14 +5,15 @@ from collections import deque
 import cv2
 import numpy as np
 
+from rppg import words
 from rppg.arrays import Image
-from rppg.readings import Alert, Motion, Reading, Reason, Status, Update, WavePoint
+from rppg.readings import Alert, AlertKind, Motion, Reading, Reason, Status, Update, WavePoint
 from rppg.skin.samples import Outline
 from rppg.view import canvas, charts
 from rppg.view.banner import draw_banner
 from rppg.view.canvas import Box, Font
 from rppg.view.picture import Region, draw_picture
-from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, clock
+from rppg.view.wording import clock
 
 # Fits a 1366 x 768 laptop screen, with its title bar and panel.
 WIDTH_PX, HEIGHT_PX = 1080, 660
@@ -46,15 +47,27 @@ _BEFORE_FIRST_READING = Reading(time_s=0, status=Status.ACQUIRING, reason=Reason
 class Desk:
     """Keeps the recent past, and draws it around the newest frame."""
 
-    def __init__(self, name: str, *, region: Region | None = None, synthetic: bool = False) -> None:
+    def __init__(
+        self,
+        name: str,
+        *,
+        region: Region | None = None,
+        synthetic: bool = False,
+        subject: str = "adult",
+    ) -> None:
         # OpenCV cannot take the stray bytes that a file name may hold.
         self._name = _SMALL.shorten(name.encode(errors="replace").decode(), PICTURE.width)
         self._region = region
+        self._subject = subject
         self._synthetic = synthetic
         self._readings: deque[Reading] = deque(maxlen=charts.TREND_SPAN_S + 1)
         self._wave: deque[WavePoint] = deque()
         self._alerts: tuple[Alert, ...] = ()
         self._cards: Image | None = None
+
+    @property
+    def paused(self) -> bool:
+        return any(alert.kind is AlertKind.PAUSED for alert in self._alerts)
 
     def add(self, update: Update) -> None:
         if update.readings:
@@ -74,9 +87,9 @@ class Desk:
             self._cards = self._draw_cards(latest)
         image = self._cards.copy()
         if frame is None:
-            words = "Waiting for the camera" if lost else "This source has no picture"
-            left = PICTURE.left + (PICTURE.width - _BODY.width(words)) // 2
-            _BODY.draw(image, words, (left, 272), canvas.MUTED)
+            text = "Waiting for the camera" if lost else "This source has no picture"
+            left = PICTURE.left + (PICTURE.width - _BODY.width(text)) // 2
+            _BODY.draw(image, text, (left, 272), canvas.MUTED)
         else:
             draw_picture(PICTURE.of(image), frame, outline, self._region)
         if self._synthetic:
@@ -96,23 +109,28 @@ class Desk:
         _BODY.draw_right(image, clock(latest.time_s), (RATE.right, 36), canvas.MUTED)
         footer = HEIGHT_PX - 13
         _SMALL.draw(image, "Not a medical device", (PICTURE.left, footer), canvas.MUTED)
-        _SMALL.draw_right(
-            image, "A to acknowledge alerts, Q or Esc to quit", (RATE.right, footer), canvas.MUTED
-        )
+        pause = "resume" if self.paused else "pause"
+        keys = f"A to acknowledge alerts, P to {pause} them, Q or Esc to quit"
+        _SMALL.draw_right(image, keys, (RATE.right, footer), canvas.MUTED)
+        said = words.headline(latest, self._subject)
 
         canvas.rounded(image, PICTURE, canvas.CARD, radius=0)
         for box, label in (
-            (RATE, "PULSE"),
+            (RATE, "BREATHING" if said.breathing_leads else "PULSE"),
             (MOTION, "MOTION"),
-            (BREATHING, "BREATHING"),
+            (BREATHING, "PULSE" if said.breathing_leads else "BREATHING"),
             (WAVE, f"PULSE WAVE, LAST {charts.WAVE_SPAN_S} S"),
             (TREND, f"TREND, LAST {charts.TREND_SPAN_S // 60} MIN"),
         ):
             canvas.rounded(image, box, canvas.CARD)
             _LABEL.draw(image, label, (box.left + _PAD, box.top + 28), canvas.MUTED)
-        _draw_rate(RATE.of(image), latest)
+        if said.breathing_leads:
+            _draw_leading_breaths(RATE.of(image), latest.breaths_per_min, said)
+            _BODY.draw(BREATHING.of(image), words.NO_PULSE, (_PAD, 66), canvas.MUTED)
+        else:
+            _draw_rate(RATE.of(image), latest, said)
+            _draw_breathing(BREATHING.of(image), latest.breaths_per_min)
         _draw_motion(MOTION.of(image), latest.motion)
-        _draw_breathing(BREATHING.of(image), latest.breaths_per_min)
         draw_banner(BANNER.of(image), self._alerts, latest.time_s)
         charts.draw_trend(_chart_area(TREND).of(image), self._readings)
         return image
@@ -127,10 +145,30 @@ def _badge(image: Image, text: str, corner: canvas.Pixel, colour: canvas.Colour)
     _LABEL.draw(image, text, (corner[0] + 12, corner[1] + 18), canvas.BACKGROUND)
 
 
-def _draw_rate(card: Image, reading: Reading) -> None:
-    status = STATUS_WORDS[reading.status].upper()
+def _draw_status(card: Image, status: str, colour: canvas.Colour) -> None:
+    _badge(
+        card, status.upper(), (RATE.width - _PAD - _LABEL.width(status.upper()) - 24, 14), colour
+    )
+
+
+def _draw_hint(card: Image, hint: str) -> None:
+    for row, text in enumerate(_BODY.wrap(hint, RATE.width - 2 * _PAD)[:2]):
+        _BODY.draw(card, text, (_PAD, 254 + 30 * row), canvas.TEXT)
+
+
+def _draw_leading_breaths(card: Image, per_min: float | None, said: words.Headline) -> None:
+    _draw_status(card, said.status, canvas.CALM if said.calm else canvas.MUTED)
+    if per_min is None:
+        end = _HELD_NUMBER.draw(card, "--", (_PAD, 180), canvas.MUTED)
+    else:
+        end = _NUMBER.draw(card, _digits(per_min), (_PAD, 180), canvas.CALM)
+    _BODY.draw(card, "breaths a minute", (end + 12, 180), canvas.MUTED)
+    _draw_hint(card, said.hint)
+
+
+def _draw_rate(card: Image, reading: Reading, said: words.Headline) -> None:
     colour = _STATUS_COLOURS.get(reading.status, canvas.MUTED)
-    _badge(card, status, (RATE.width - _PAD - _LABEL.width(status) - 24, 14), colour)
+    _draw_status(card, said.status, colour)
 
     # A held rate differs in weight and words as well as in colour.
     held = reading.status is Status.HELD
@@ -143,9 +181,7 @@ def _draw_rate(card: Image, reading: Reading) -> None:
     _BODY.draw(card, "bpm", (end + 12, 180), canvas.MUTED)
 
     if reading.reason:
-        hint = f"Last good rate. {reading.reason.hint}" if held else reading.reason.hint
-        for row, text in enumerate(_BODY.wrap(hint, RATE.width - 2 * _PAD)[:2]):
-            _BODY.draw(card, text, (_PAD, 254 + 30 * row), canvas.TEXT)
+        _draw_hint(card, f"Last good rate. {said.hint}" if held else said.hint)
     else:
         _draw_quality(card, reading.quality)
 
@@ -172,10 +208,10 @@ def _draw_breathing(card: Image, breaths_per_min: float | None) -> None:
 
 
 def _draw_motion(card: Image, motion: Motion | None) -> None:
-    words = MOTION_WORDS[motion] if motion else "Unknown"
+    text = words.MOTIONS[motion] if motion else "Unknown"
     lit, colour = _MOTION_METER.get(motion, (0, canvas.MUTED))
-    _HEADING.draw(card, words, (_PAD, 66), canvas.TEXT if lit else canvas.MUTED)
-    for bar in range(3):
+    _HEADING.draw(card, text, (_PAD, 66), canvas.TEXT if lit else canvas.MUTED)
+    for bar in range(0 if motion is Motion.ABSENT else 3):  # those words need the room
         height = 16 * (bar + 1)
         box = Box(MOTION.width - _PAD - 66 + 24 * bar, 70 - height, 18, height)
         canvas.rounded(card, box, colour if bar < lit else canvas.RULE, radius=3)

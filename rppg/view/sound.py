@@ -14,7 +14,6 @@ from pathlib import Path
 
 from rppg.readings import Alert, Update
 from rppg.view.tones import PHYSIOLOGICAL, SILENCE, TECHNICAL, Tone
-from rppg.view.wording import sounds
 
 log = logging.getLogger(__name__)
 
@@ -114,7 +113,7 @@ class Siren:
 
 
 def tone_for(alerts: Sequence[Alert]) -> Tone | None:
-    sounding = [alert.kind for alert in alerts if sounds(alert)]
+    sounding = [alert.kind for alert in alerts if alert.sounding]
     if not sounding:
         return None
     return PHYSIOLOGICAL if any(kind.physiological for kind in sounding) else TECHNICAL

@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TextIO
 
+from rppg import words
 from rppg.errors import OutputError
 from rppg.readings import Alert, Motion, Reading, Update
 from rppg.view import ViewClosedError
-from rppg.view.wording import MOTION_WORDS, STATUS_WORDS, alert_words, clock
+from rppg.view.wording import alert_words, clock
 
 # Often enough to look alive, seldom enough to cost nothing.
 _PROGRESS_INTERVAL_S = 0.1
@@ -21,8 +22,9 @@ _DEFAULT_COLUMNS = 80
 class StatusLine:
     """An outlet: one line rewritten in place on a terminal, a line each second elsewhere."""
 
-    def __init__(self, stream: TextIO, *, synthetic: bool = False) -> None:
+    def __init__(self, stream: TextIO, *, synthetic: bool = False, subject: str = "adult") -> None:
         self._stream = stream
+        self._subject = subject
         self._prefix = "SYNTHETIC " if synthetic else ""
         self._alerts: Sequence[Alert] = ()
 
@@ -31,7 +33,7 @@ class StatusLine:
             self._alerts = update.alerts
         try:
             for reading in update.readings:
-                _show(self._stream, self._prefix + describe(reading, self._alerts))
+                _show(self._stream, self._prefix + describe(reading, self._alerts, self._subject))
         except BrokenPipeError:
             raise ViewClosedError from None
         except OSError as error:
@@ -66,16 +68,20 @@ class ProgressLine:
         erase_line(self._stream)
 
 
-def describe(reading: Reading, alerts: Sequence[Alert] = ()) -> str:
+def describe(reading: Reading, alerts: Sequence[Alert] = (), subject: str = "adult") -> str:
     """A reading in one line. What matters most comes first, to survive a narrow terminal."""
-    parts = [f"{clock(reading.time_s):>5}", _rate_and_status(reading)]
+    said, breaths = words.headline(reading, subject), reading.breaths_per_min
+    lead = _rate_and_status(reading)
+    if said.breathing_leads:
+        lead = f"{_whole(breaths):>3} breaths/min  {said.status.lower():<9}"
+    parts = [f"{clock(reading.time_s):>5}", lead]
     if alerts:
         parts.append(f"[{alert_words(alerts)}]")
-    if reading.breaths_per_min is not None:
-        parts.append(f"{reading.breaths_per_min:.0f} breaths/min")
-    parts.append(reading.reason.hint if reading.reason else f"quality {reading.quality:.0%}")
+    if breaths is not None and not said.breathing_leads:
+        parts.append(f"{breaths:.0f} breaths/min")
+    parts.append(said.hint or f"quality {reading.quality:.0%}")
     if reading.motion and reading.motion is not Motion.ABSENT:
-        parts.append(f"({MOTION_WORDS[reading.motion].lower()})")
+        parts.append(f"({words.MOTIONS[reading.motion].lower()})")
     return "  ".join(parts)
 
 
@@ -94,8 +100,11 @@ def printable(text: str, stream: TextIO) -> str:
 
 
 def _rate_and_status(reading: Reading) -> str:
-    rate = "--" if reading.bpm is None else f"{reading.bpm:.0f}"
-    return f"{rate:>3} bpm  {STATUS_WORDS[reading.status].lower():<9}"
+    return f"{_whole(reading.bpm):>3} bpm  {words.STATUSES[reading.status].lower():<9}"
+
+
+def _whole(rate: float | None) -> str:
+    return "--" if rate is None else f"{rate:.0f}"
 
 
 def _show(stream: TextIO, line: str) -> None:

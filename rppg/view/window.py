@@ -15,6 +15,7 @@ from rppg.view.latest import Latest
 TITLE = "rppg"
 _QUIT_KEYS = (ord("q"), ord("Q"), 27)
 _ACKNOWLEDGE_KEYS = (ord("a"), ord("A"), ord(" "))
+_PAUSE_KEYS = (ord("p"), ord("P"))
 # Lets each frame of a 30 fps camera through despite jitter, and every second one at 60.
 _MIN_PAUSE_S = 0.02
 # Drawing rests this many times as long as it took, which leaves 80 % of a slow machine's time
@@ -33,11 +34,13 @@ class DeskWindow:
         latest: Latest,
         outline: Callable[[], Outline | None],
         acknowledge: Callable[[], None],
+        pause: Callable[[bool], None] | None = None,
     ) -> None:
         self._desk = desk
         self._outline = outline
         self._latest = latest
         self._acknowledge = acknowledge
+        self._pause = pause
         self._due = 0.0
         self._opened = False
         self._was_visible = False
@@ -55,6 +58,8 @@ class DeskWindow:
         key = cv2.waitKey(1) & 0xFF
         if key in _ACKNOWLEDGE_KEYS:
             self._acknowledge()
+        if key in _PAUSE_KEYS and self._pause:
+            self._pause(not self._desk.paused)
         if key in _QUIT_KEYS or self._closed_by_user():
             raise ViewClosedError
         finished = time.monotonic()

@@ -1,23 +1,8 @@
-"""Words that the window and the terminal share."""
+"""How the window and the terminal write times and lists of alerts."""
 
 from collections.abc import Sequence
 
-from rppg.readings import Alert, Motion, Status
-
-STATUS_WORDS = {
-    Status.ACQUIRING: "Acquiring",
-    Status.MEASURING: "Measuring",
-    Status.HELD: "Held",
-    Status.NO_SIGNAL: "No signal",
-    Status.ABSENT: "Absent",
-}
-
-MOTION_WORDS = {
-    Motion.STATIONARY: "Stationary",
-    Motion.MILD: "Mild motion",
-    Motion.STRONG: "Strong motion",
-    Motion.ABSENT: "Nobody in view",
-}
+from rppg.readings import Alert
 
 
 def clock(time_s: float) -> str:
@@ -29,8 +14,4 @@ def clock(time_s: float) -> str:
 
 def alert_words(alerts: Sequence[Alert]) -> str:
     """Those that sound are in capitals."""
-    return ", ".join(a.kind.text.upper() if sounds(a) else a.kind.text for a in alerts)
-
-
-def sounds(alert: Alert) -> bool:
-    return alert.audible and not alert.acknowledged
+    return ", ".join(a.text.upper() if a.sounding else a.text for a in alerts)

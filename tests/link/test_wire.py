@@ -8,7 +8,7 @@ import pytest
 from rppg.link import wire
 from rppg.link.heart_rate import HeartRateMeasurement
 from rppg.link.wire import Acknowledge, Alerts, Message, RaisedAlert, Vitals, Wave, WireError
-from rppg.readings import AlertKind, Motion, Reason, Status
+from rppg.readings import AlertKind, Motion, Presence, Reason, Status
 from tests.support.messages import random_message
 
 # The examples of docs/wire-format.md. Phones already installed depend on these bytes.
@@ -143,3 +143,21 @@ def test_the_phone_needs_only_the_standard_library():
     code = "import rppg.link.wire, rppg.link.framing, rppg.link.heart_rate, rppg.link.uuids"
     root = wire.__file__.rpartition("rppg")[0]
     assert subprocess.run([sys.executable, "-S", "-c", code], cwd=root).returncode == 0
+
+
+def test_details_and_pause_have_their_documented_bytes():
+    details = wire.Details(
+        sequence=6,
+        presence=Presence.BODY,
+        breathing_motion=True,
+        subject="infant",
+        can_pause=True,
+        breathing_seen=True,
+    )
+    for message, text in (
+        (details, "15 06 03 02 01 03 0000"),
+        (wire.Pause(revision=0x1234), "16 00 3412 01"),
+    ):
+        assert message.to_bytes() == bytes.fromhex(text)
+        assert Message.from_bytes(bytes.fromhex(text)) == message
+    assert Message.from_bytes(bytes.fromhex("15 00 fc 63 63 63 0000 aa")) == wire.Details()

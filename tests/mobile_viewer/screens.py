@@ -14,7 +14,8 @@ from mobile_viewer.state import ViewerState
 from mobile_viewer.ui.start import open_window
 from mobile_viewer.view import Device, Found, Route, View
 from rppg.link.heart_rate import HeartRateMeasurement
-from tests.mobile_viewer.support import FakeClock
+from tests.mobile_viewer.support import FakeClock, Linked
+from tests.support.nights import BODY, EMPTY, FACE
 
 SIZES = {"portrait": (412, 860), "landscape": (860, 412)}
 STRAP = Device(Route.BLE, "F0:00:00:00:00:02", "Chest strap")
@@ -49,6 +50,13 @@ def strap_view():
     return View(device=STRAP, watch=state.watch())
 
 
+def cot_view(*stretches, paused=False):
+    linked = Linked()
+    linked.night.engine.pause(paused)
+    linked.night.play(*stretches)
+    return View(device=FOUND[0].device, watch=linked.state.watch())
+
+
 def scenes():
     calm, gone = demo_view(350), "Cannot reach the device: check that it is on and in range"
     return {
@@ -61,6 +69,11 @@ def scenes():
         "alarm": ("Live", demo_view(60, acknowledged=False)),
         "lost": ("Live", replace(demo_view(20, silence_s=16), link_note=gone)),
         "history": ("Alerts", demo_view(420)),
+        "breathing": ("Live", cot_view((FACE, 90))),
+        "breathing_night": ("Night", cot_view((BODY, 90))),
+        "covered": ("Live", cot_view((FACE, 10), (BODY, 15))),
+        "paused": ("Live", cot_view((EMPTY, 90), paused=True)),
+        "paused_night": ("Night", cot_view((EMPTY, 90), paused=True)),
         "devices": ("Devices", View(found=FOUND)),
     }
 
@@ -96,6 +109,9 @@ def main(folder):
                 "sounding": siren.set.call_args.args[0],
                 "size": list(app.root.size),
             }
+    for button in (app.pause, app.paused.resume):
+        button.dispatch("on_release")
+    seen["pauses"] = [call.args[0] for call in controls.pause.call_args_list]
     (folder / "seen.json").write_text(json.dumps(seen))
 
 

@@ -7,10 +7,13 @@ from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 
 from mobile_viewer.session import Places
+from mobile_viewer.state import ViewerState
 from rppg.link.framing import FrameDecoder, frame
+from rppg.link.publisher import Publisher
 from rppg.link.wire import ALERT_CODES, Alerts, Message, RaisedAlert, Vitals
 from rppg.readings import AlertKind, Motion, Status
 from tests.support import needs
+from tests.support.nights import Night
 
 PATIENCE_S = 90
 """Only ends a test that hangs."""
@@ -94,3 +97,23 @@ def x_server(folder, size):
             yield {**os.environ, "DISPLAY": f":{int(server.stdout.readline())}"}
         finally:
             server.terminate()
+
+
+class Linked:
+    """The alert rules, the publisher and the viewer's state, joined by bytes."""
+
+    def __init__(self, **options):
+        self.night, self.clock = Night(self._carry), FakeClock()
+        engine, self.state = self.night.engine, ViewerState(self.clock)
+        options = {"subject": "infant", "pause": engine.pause, **options}
+        self.publisher = Publisher(synthetic=False, acknowledge=engine.acknowledge, **options)
+
+    def answer(self):
+        book = self.state.alerts
+        for message in (*book.unconfirmed, *book.pause_owed(self.clock())):
+            self.publisher.receive(message.to_bytes())
+
+    def _carry(self, update):
+        self.clock.now_s += 1
+        for message in self.publisher.messages(update):
+            self.state.take(Message.from_bytes(message.to_bytes()))

@@ -127,3 +127,11 @@ def test_damaged_settings_do_not_stop_the_app(tmp_path):
     places(tmp_path).settings.write_text("{")
     with running(tmp_path) as session:
         assert "pick the device again" in until(lambda: session.view().notice)
+
+
+def test_a_pause_travels_over_the_link_and_back(tmp_path):
+    with running(tmp_path) as session:
+        session.choose(demo.DEVICE)
+        until(lambda: session.view().watch.can_pause)
+        session.pause(True)
+        until(lambda: session.view().watch.pause_note)

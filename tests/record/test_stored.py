@@ -5,6 +5,7 @@ import io
 import json
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,6 +16,9 @@ from rppg.cli.outlets import record
 from rppg.errors import InputError
 from rppg.record import schema
 from rppg.record.database import connect, default_path
+from rppg.record.recorder import Origin, Recorder
+from rppg.record.store import open_store
+from tests.support.nights import BODY, EMPTY, FACE, Night
 
 
 def execute(path, script):
@@ -127,3 +131,49 @@ def test_no_formula_reaches_a_spreadsheet(db):
     execute(db, "UPDATE readings SET reason = '=1+1'")
     assert rppg(db, "history", "export", "--out", db.with_suffix(".csv")) == 0
     assert db.with_suffix(".csv").read_text().count(",'=1+1") == 3
+
+
+def contents(db):
+    with open_store(db) as store:
+        first = store.find(1)
+        parts = (store.readings, store.beats, store.events, store.acknowledgements, store.sounding)
+        return repr([first, *(list(part(first)) for part in parts)])
+
+
+def test_a_version_1_record_is_migrated_whole_and_takes_a_new_night(db, capsys):
+    def rows():
+        with closing(sqlite3.connect(db)) as connection:
+            tables = ("recordings", "readings", "beats", "events")
+            return [connection.execute(f"SELECT * FROM {table}").fetchall() for table in tables]
+
+    recordings, readings, beats, events = rows()
+    connect(db).close()
+    assert rows() == [recordings, [(*row, None, None) for row in readings], beats, events]
+
+    origin = Origin(
+        started=datetime.now(UTC), source="cot", subject="infant", sensor="camera", synthetic=False
+    )
+    with closing(Recorder(db, origin, print)) as recorder:
+        night = Night(recorder.send)
+        night.play((FACE, 70), (BODY, 20))
+        night.engine.pause()
+        night.play((EMPTY, 100))
+    out, report = db.with_suffix(".csv"), db.with_suffix(".html")
+    assert rppg(db, "history") == rppg(db, "history", "export", "--out", out) == 0
+    assert "[alerts paused for 1:40]" in capsys.readouterr().out
+    ends = [line.split(",")[-2:] for line in out.read_text().splitlines()]
+    assert [ends[at] for at in (70, 81, 91)] == [["face", ""], ["body", "absent"], ["none", ""]]
+    assert rppg(db, "report", "--out", report) == 0
+    page = report.read_text()
+    assert "Alerts were paused for 1 min 40 s" in page
+    assert "<td>The body, without the face</td><td>20 s</td>" in page
+    assert page.count("never sounded") == 2  # the missing pulse, and the pause itself
+
+
+def test_a_version_1_record_that_cannot_be_written_to_is_read_as_it_is(db, monkeypatch):
+    before, real = db.read_bytes(), sqlite3.connect
+    with monkeypatch.context() as patch:  # a file's mode does not bind root
+        patch.setattr(sqlite3, "connect", lambda name, **more: real(name[:-2] + "ro", **more))
+        unmigrated = contents(db)
+    assert db.read_bytes() == before
+    assert unmigrated == contents(db)

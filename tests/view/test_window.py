@@ -65,7 +65,7 @@ def test_the_demo_shows_its_window_and_a_key_quits(x_server, key):
     assert (PICTURE.of(screenshot) == canvas.CAUTION).all(axis=2).sum() > 2000  # the label
 
 
-def test_a_key_acknowledges_an_alert(x_server, tmp_path):
+def test_keys_acknowledge_an_alert_and_pause_it(x_server, tmp_path):
     trace = write_trace(tmp_path / "trace.csv", 100)
     options = ("--no-sound", "--pulse-low", 90, "--alert-delay", "pulse_low=0")
     with started("monitor", trace, *options, display=x_server) as process:
@@ -73,6 +73,9 @@ def test_a_key_acknowledges_an_alert(x_server, tmp_path):
         assert any("[PULSE LOW]" in line for line in process.stdout)
         on(x_server, "xdotool", "windowactivate", "--sync", window, "key", "a")
         assert any("[Pulse low]" in line for line in process.stdout)
+        for shown in ("[Alerts paused]", "[PULSE LOW]"):
+            on(x_server, "xdotool", "key", "p")
+            assert any(shown in line for line in process.stdout)
 
 
 def test_an_unreachable_display_falls_back_to_the_status_line(tmp_path):

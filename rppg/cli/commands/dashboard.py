@@ -47,7 +47,10 @@ def run(args: argparse.Namespace) -> int:
     from rppg.link.web.dashboard import Dashboard
     from rppg.link.web.rooms import RoomsBoard
 
-    board = RoomsBoard(lambda room, kind: watcher.acknowledge(room, kind))
+    board = RoomsBoard(
+        lambda room, kind: watcher.acknowledge(room, kind),
+        pause=lambda room, paused: watcher.pause(room, paused),
+    )
     watcher: RoomWatcher = RoomWatcher(url, board.change, ca_file=settings.text("mqtt_ca"))
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a service manager stops it
     with (

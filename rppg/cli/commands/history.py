@@ -12,6 +12,7 @@ from rppg.cli import options
 from rppg.cli.printing import print_notice, print_result
 from rppg.errors import InputError, OutputError
 from rppg.readings import Update
+from rppg.view.wording import clock
 
 if TYPE_CHECKING:
     from rppg.record.store import Recording
@@ -49,16 +50,21 @@ def _list(args: argparse.Namespace) -> int:
     from rppg.record.database import default_path
     from rppg.record.store import open_store
 
-    recordings = []
+    recordings, paused_s = [], {}
     if args.db or default_path().exists():
         with open_store(args.db) as store:
             recordings = store.recordings()
+            paused_s = {each.id: store.paused_s(each) for each in recordings}
     if args.json:
-        rows = [{**asdict(each), "started": each.started.isoformat()} for each in recordings]
+        rows = [
+            {**asdict(each), "started": each.started.isoformat(), "paused_s": paused_s[each.id]}
+            for each in recordings
+        ]
         print_result(json.dumps(rows))
     elif recordings:
         heading = f"{'ID':>4}  {'STARTED':<21}  {'LENGTH':>8}  {'SUBJECT':<7}  SOURCE"
-        print_result("\n".join([heading, *map(_describe, recordings)]))
+        lines = (_describe(each, paused_s[each.id]) for each in recordings)
+        print_result("\n".join([heading, *lines]))
     else:
         print_notice("no recordings: 'rppg monitor' makes one")
     return 0
@@ -80,7 +86,8 @@ def _export(args: argparse.Namespace) -> int:
         recording = store.find(args.id)
         for rows, path in paths.items():
             with closing(tables.TableWriter(path, getattr(tables, rows.upper()))) as writer:
-                writer.send(Update(**{rows: tuple(getattr(store, rows)(recording))}))
+                parts = (rows, "sounding") if rows == "readings" else (rows,)
+                writer.send(Update(**{p: tuple(getattr(store, p)(recording)) for p in parts}))
     if recording.synthetic:
         print_notice(f"recording {recording.id} is of a synthetic subject")
     return 0
@@ -108,12 +115,13 @@ def _confirmed(recordings: "list[Recording]") -> bool:
     return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
-def _describe(recording: "Recording") -> str:
+def _describe(recording: "Recording", paused_s: float = 0) -> str:
     minutes, seconds = divmod(int(recording.duration_s), 60)
     line = (
         f"{recording.id:>4}  {recording.started:%Y-%m-%d %H:%M%z}  "
         f"{minutes // 60:>2}:{minutes % 60:02}:{seconds:02}  {recording.subject:<7}  "
         f"{recording.source}{' [synthetic]' if recording.synthetic else ''}"
+        f"{f' [alerts paused for {clock(paused_s)}]' if paused_s else ''}"
         f"{'' if recording.finished else ' [running or cut off]'}"
     )
     return "".join(letter if letter.isprintable() else "?" for letter in line)

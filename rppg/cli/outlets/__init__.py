@@ -27,3 +27,5 @@ class LiveRun:
     """Raise or clear a technical alert."""
     still_jpeg: Callable[[], bytes | None]
     """The latest picture, for aiming; None when the source has none."""
+    pause: Callable[[bool], None] | None = None
+    """Hold back the alerts about the sleeper, or with False resume."""

@@ -42,8 +42,11 @@ class _EventLines:
 
     def send(self, update: Update) -> None:
         for event in update.events:
-            advice = self._advice if event.state is AlertState.RAISED else ""
-            print_notice(f"{clock(event.time_s)} {event.state}: {event.kind.text}{advice}")
+            alert = next((a for a in update.alerts or () if a.kind is event.kind), None)
+            raised = alert if event.state is AlertState.RAISED else None
+            advice = self._advice if raised and raised.sounding else ""
+            text = (raised or event.kind).text
+            print_notice(f"{clock(event.time_s)} {event.state}: {text}{advice}")
 
     def close(self) -> None:
         pass

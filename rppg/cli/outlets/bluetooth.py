@@ -32,7 +32,12 @@ def open_outlets(args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
     from rppg.link.publisher import Publisher
 
     yield BleOutlet(
-        Publisher(synthetic=run.synthetic, acknowledge=run.acknowledge),
+        Publisher(
+            synthetic=run.synthetic,
+            acknowledge=run.acknowledge,
+            subject=run.subject,
+            pause=run.pause,
+        ),
         name="rppg demo" if run.synthetic else "rppg",  # all that a heart-rate app can be told
         private=not args.ble_open,
         adapter=args.ble_adapter,

@@ -42,4 +42,6 @@ def open_outlets(args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
         room=room,
         synthetic=run.synthetic,
         acknowledge=run.acknowledge,
+        subject=run.subject,
+        pause=run.pause,
     )

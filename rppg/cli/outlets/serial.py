@@ -28,4 +28,12 @@ def open_outlets(args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
     from rppg.link.publisher import Publisher
     from rppg.link.serial_port import SerialOutlet
 
-    yield SerialOutlet(args.serial, Publisher(synthetic=run.synthetic, acknowledge=run.acknowledge))
+    yield SerialOutlet(
+        args.serial,
+        Publisher(
+            synthetic=run.synthetic,
+            acknowledge=run.acknowledge,
+            subject=run.subject,
+            pause=run.pause,
+        ),
+    )

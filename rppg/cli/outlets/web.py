@@ -57,7 +57,8 @@ def open_outlets(args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
 
     still = settings.switch("web_still") and run.sensor == "camera"
     title = settings.room_name() or run.source
-    board = MonitorBoard(About(title=title, synthetic=run.synthetic, still=still), run.acknowledge)
+    about = About(title=title, synthetic=run.synthetic, still=still, subject=run.subject)
+    board = MonitorBoard(about, run.acknowledge, pause=run.pause)
     dashboard = Dashboard(
         board, parse_address(address), settings.text("web_token"), run.still_jpeg if still else None
     )

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 
+from rppg import words
 from rppg.link.mqtt import messages, topics
 from rppg.link.mqtt.messages import Presence, Sender
 from rppg.readings import AlertKind, Status
@@ -52,6 +53,13 @@ def _entities(prefix: str, name: str) -> Iterator[tuple[str, str, _Config]]:
         "payload_press": messages.ACKNOWLEDGE_ALL,
     }
     yield "button", "acknowledge", {**available, **button}
+    switch = {
+        **_switched(words.PAUSE, _raised(AlertKind.PAUSED)),
+        "state_topic": live["state_topic"],
+        "command_topic": topics.topic(prefix, name, topics.PAUSE),
+        "icon": "mdi:bell-sleep",
+    }
+    yield "switch", "pause", {**available, **switch}
 
 
 def _sensors() -> Iterator[tuple[str, _Config]]:
@@ -60,7 +68,7 @@ def _sensors() -> Iterator[tuple[str, _Config]]:
     pulse = f"value_json.bpm if value_json.status == '{Status.MEASURING}' else None"
     yield "pulse", _rate("Pulse", pulse, "bpm", "mdi:heart-pulse")
     yield "breathing", _rate("Breathing", "value_json.breaths_per_min", "/min", "mdi:lungs")
-    for key in ("status", "reason", "motion"):
+    for key in ("status", "reason", "motion", "presence"):
         yield key, {"name": key.capitalize(), "value_template": _render(f"value_json.{key}")}
 
 
@@ -68,8 +76,12 @@ def _alert_sensors() -> Iterator[tuple[str, _Config]]:
     sounding = "value_json.alerts | selectattr('audible') | rejectattr('acknowledged') | list"
     yield "alarm", _switched("Alarm", sounding)
     for kind in AlertKind:
-        raised = f"'{kind}' in value_json.alerts | map(attribute='kind') | list"
-        yield f"alert_{kind}", _switched(kind.text, raised)
+        if kind is not AlertKind.PAUSED:  # no problem, and the switch shows it
+            yield f"alert_{kind}", _switched(kind.text, _raised(kind))
+
+
+def _raised(kind: AlertKind) -> str:
+    return f"'{kind}' in value_json.alerts | map(attribute='kind') | list"
 
 
 def _rate(name: str, expression: str, unit: str, icon: str) -> _Config:

@@ -9,15 +9,18 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, TypeVar
 
+from rppg import readings, words
 from rppg.link.push.notice import Notice
 from rppg.link.remote_settings import is_room_name
 from rppg.readings import Alert, AlertKind, Motion, Reading, Reason, Status
+from rppg.subjects import SUBJECTS
 
 VERSION = 1
 MAX_PAYLOAD_BYTES = 16_384  # ours stay under half of this
 MAX_PER_S = 50  # for one room; its monitor sends one or two
 RECENT_EVENTS = 20
 ACKNOWLEDGE_ALL = "all"
+PAUSE_ON, PAUSE_OFF = "on", "off"
 _WITH_RATE = (Status.MEASURING, Status.HELD)
 _MAX_RATE = 400.0  # a minute; no heart goes faster
 
@@ -52,7 +55,14 @@ def encode(sender: Sender, body: Mapping[str, object]) -> bytes:
     return json.dumps({**head, "synthetic": sender.synthetic, **body}).encode()
 
 
-def reading_body(reading: Reading, alerts: Iterable[Alert], at: datetime) -> dict[str, object]:
+def reading_body(
+    reading: Reading,
+    alerts: Iterable[Alert],
+    at: datetime,
+    *,
+    subject: str = "adult",
+    can_pause: bool = False,
+) -> dict[str, object]:
     """Without `estimate_bpm`: whatever is published will be displayed by somebody."""
     return {
         "time": at.isoformat(timespec="seconds"),
@@ -63,12 +73,18 @@ def reading_body(reading: Reading, alerts: Iterable[Alert], at: datetime) -> dic
         "motion": reading.motion,
         "reason": reading.reason,
         "breaths_per_min": _rounded(reading.breaths_per_min, 1),
+        "breathing_motion": None if (seen := reading.breathing_motion) is None else bool(seen),
+        "presence": reading.presence,
+        "subject": subject,
+        "can_pause": can_pause,
         "alerts": [
             {
                 "kind": alert.kind,
                 "since_s": alert.since_s,
                 "audible": alert.audible,
                 "acknowledged": alert.acknowledged,
+                "breathing_seen": alert.breathing_seen,
+                "until_s": alert.until_s,
             }
             for alert in alerts
         ],
@@ -104,7 +120,14 @@ def read_reading(body: Mapping[str, Any]) -> Reading:
         motion=_member(Motion, body.get("motion")),
         reason=_member(Reason, body.get("reason")),
         breaths_per_min=None if breaths is None else _number(breaths, _MAX_RATE),
+        breathing_motion=None if (seen := body.get("breathing_motion")) is None else _flag(seen),
+        presence=_member(readings.Presence, body.get("presence")),
     )
+
+
+def read_subject(body: Mapping[str, Any]) -> str:
+    """0.1.0 names none, and words its hints for an adult."""
+    return next((name for name in SUBJECTS if name == body.get("subject")), "adult")
 
 
 def read_alerts(body: Mapping[str, Any]) -> tuple[Alert, ...]:
@@ -116,6 +139,8 @@ def read_alerts(body: Mapping[str, Any]) -> tuple[Alert, ...]:
             since_s=_number(item["since_s"]),
             audible=_flag(item["audible"]),
             acknowledged=_flag(item["acknowledged"]),
+            breathing_seen=item["kind"] in words.ALERTS and item.get("breathing_seen") is True,
+            until_s=None if item.get("until_s") is None else _number(item["until_s"]),
         )
         alerts.setdefault(alert.kind, alert)
     return tuple(alerts.values())

@@ -40,7 +40,10 @@ class MqttOutlet:
         room: str,
         synthetic: bool,
         acknowledge: Callable[[AlertKind | None], None],
+        subject: str = "adult",
+        pause: Callable[[bool], None] | None = None,
     ) -> None:
+        self._body = partial(messages.reading_body, subject=subject, can_pause=pause is not None)
         self._label = f"MQTT broker {broker}"
         # Without the login, so that correcting a password does not strand the queue.
         key = queue_key(f"{broker}/{broker.prefix}", room, synthetic=synthetic)
@@ -50,7 +53,7 @@ class MqttOutlet:
         self._read_at_s = -math.inf
         self._alerts: tuple[Alert, ...] = ()
         sender = Sender(name=room, run=secrets.token_hex(6), synthetic=synthetic)
-        self._speaker = _Speaker(broker.prefix, sender, self._queue, acknowledge)
+        self._speaker = _Speaker(broker.prefix, sender, self._queue, acknowledge, pause)
         self._connection = Connection(broker, self._speaker)
         self._connection.start()
 
@@ -62,7 +65,7 @@ class MqttOutlet:
         if update.readings:
             self._reading, self._read_at_s = update.readings[-1], time.monotonic()
         if self._reading and (update.readings or alerts != self._alerts):
-            body = messages.reading_body(self._reading, alerts, now)
+            body = self._body(self._reading, alerts, now)
             self._speaker.latest.append((self._read_at_s, body))
         self._alerts = alerts
 
@@ -80,6 +83,7 @@ class _Speaker:
         sender: Sender,
         queue: NoticeQueue,
         acknowledge: Callable[[AlertKind | None], None],
+        pause: Callable[[bool], None] | None,
     ) -> None:
         self.latest: deque[tuple[float, dict[str, object]]] = deque(maxlen=1)
         self._sender = sender
@@ -87,7 +91,9 @@ class _Speaker:
         self._discovery = list(home_assistant.discovery(prefix, sender))
         self._events = _Events(queue, sender, self._topic)
         self._acknowledge = acknowledge
+        self._pause = pause
         self._subscriptions = [
+            self._topic(topics.PAUSE),
             self._topic(topics.ACKNOWLEDGE),
             self._topic(topics.STATUS),
             home_assistant.BIRTH_TOPIC,
@@ -107,7 +113,9 @@ class _Speaker:
         self._events.restart()
 
     def receive(self, client: Client, message: MQTTMessage) -> None:
-        if message.retain:  # an old acknowledgement would silence an alert that nobody has seen
+        if (
+            message.retain
+        ):  # an old acknowledgement or pause would silence an alert that nobody has seen
             return
         if not self._throttle.admits(time.monotonic()):
             if not self._said_flood:
@@ -119,6 +127,8 @@ class _Speaker:
                 )
         elif message.topic == self._topic(topics.ACKNOWLEDGE):
             self._on_acknowledgement(bytes(message.payload))
+        elif message.topic == self._topic(topics.PAUSE):
+            self._on_pause(bytes(message.payload))
         elif message.topic == self._topic(topics.STATUS):
             self._on_status(bytes(message.payload))
         elif message.payload == home_assistant.BIRTH_PAYLOAD:
@@ -170,6 +180,11 @@ class _Speaker:
         with suppress(ValueError):
             word = payload.decode().strip()
             self._acknowledge(None if word == messages.ACKNOWLEDGE_ALL else AlertKind(word))
+
+    def _on_pause(self, payload: bytes) -> None:
+        word = payload.decode(errors="replace").strip().lower()
+        if self._pause and word in (messages.PAUSE_ON, messages.PAUSE_OFF):
+            self._pause(word == messages.PAUSE_ON)
 
     def _on_status(self, payload: bytes) -> None:
         try:

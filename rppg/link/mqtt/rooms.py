@@ -50,6 +50,9 @@ class RoomState:
     """The last alert events, oldest first, including those from while the broker was down."""
     removed: bool = False
     """Its retained status was deleted: the watcher has forgotten it."""
+    subject: str = "adult"
+    can_pause: bool = False
+    """False for a monitor of a release without Pause."""
 
 
 class RoomTable:
@@ -124,7 +127,9 @@ class _Room:
     def after(self, leaf: str, sender: Sender, body: dict[str, Any], now_s: float) -> RoomState:
         if leaf == topics.READING:
             reading, alerts = messages.read_reading(body), messages.read_alerts(body)
-            return self._after_reading(sender, reading, alerts, now_s)
+            state = self._after_reading(sender, reading, alerts, now_s)
+            can_pause = body.get("can_pause") is True and not state.name_clash
+            return replace(state, subject=messages.read_subject(body), can_pause=can_pause)
         if leaf == topics.STATUS:
             return self._after_status(sender, Presence(body["state"]), now_s)
         return replace(self.state, recent=messages.read_recent(body))
@@ -201,8 +206,15 @@ class RoomWatcher:
         False when there is no connection. It is not sent later, when it could silence an alert
         that nobody has seen.
         """
+        return self._ask(room, topics.ACKNOWLEDGE, str(kind or messages.ACKNOWLEDGE_ALL))
+
+    def pause(self, room: str, paused: bool = True) -> bool:
+        """Ask that monitor to pause its alerts, or to resume. Otherwise like `acknowledge`."""
+        return self._ask(room, topics.PAUSE, messages.PAUSE_ON if paused else messages.PAUSE_OFF)
+
+    def _ask(self, room: str, leaf: str, payload: str) -> bool:
         if connected := self.connected:
-            self._listener.acknowledgements.append((room, kind))
+            self._listener.requests.append((room, leaf, payload))
         return connected
 
     def __enter__(self) -> Self:
@@ -223,7 +235,7 @@ class RoomWatcher:
 
 class _Listener:
     def __init__(self, prefix: str, table: RoomTable) -> None:
-        self.acknowledgements: deque[tuple[str, AlertKind | None]] = deque(maxlen=MAX_ROOMS)
+        self.requests: deque[tuple[str, str, str]] = deque(maxlen=MAX_ROOMS)
         self._prefix = prefix
         self._table = table
         self._sweep_at_s = 0.0
@@ -232,7 +244,7 @@ class _Listener:
         client.on_subscribe = lambda _client, _data, _id, answers, _more: _check_granted(answers)
 
     def greet(self, client: Client) -> None:
-        self.acknowledgements.clear()
+        self.requests.clear()
         # QoS 0: a broker caps what it queues at QoS 1, and would drop retained rooms past the cap.
         leaves = (topics.STATUS, topics.RECENT, topics.READING)
         client.subscribe([(f"{self._prefix}/+/{leaf}", 0) for leaf in leaves])
@@ -244,10 +256,9 @@ class _Listener:
             self._table.receive(room_id, leaf, payload, old=message.retain, now_s=now_s)
 
     def tick(self, client: Client | None) -> None:
-        while client and self.acknowledgements:
-            room, kind = self.acknowledgements.popleft()
-            topic = topics.topic(self._prefix, room, topics.ACKNOWLEDGE)
-            client.publish(topic, str(kind or messages.ACKNOWLEDGE_ALL))
+        while client and self.requests:
+            room, leaf, payload = self.requests.popleft()
+            client.publish(topics.topic(self._prefix, room, leaf), payload)
         if (now_s := time.monotonic()) >= self._sweep_at_s:
             self._sweep_at_s = now_s + _SWEEP_S
             # Without a connection no reading is current, and an attempt may block for seconds.

@@ -9,6 +9,7 @@ READING = "reading"
 EVENT = "event"
 RECENT = "recent"
 ACKNOWLEDGE = "acknowledge"
+PAUSE = "pause"
 
 _MAX_SLUG_LENGTH = 32
 

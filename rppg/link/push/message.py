@@ -47,7 +47,9 @@ def compose(
         key=lambda story: (_is_raised(story), _priority(story, now)),
         reverse=True,
     )
-    headline = stories[0][-1].kind.text + ("" if _is_raised(stories[0]) else " (cleared)")
+    headline = stories[0][-1].text + (
+        "" if _is_raised(stories[0]) else f" ({_verb(stories[0][-1])})"
+    )
     if len(stories) > 1:
         headline += f", and {len(stories) - 1} more"
     lines = [_line(story, now) for story in stories]
@@ -57,7 +59,7 @@ def compose(
         title=_title(headline, room, synthetic=synthetic),
         body="\n".join([*lines, _sent_line(now)]),
         priority=max(_priority(story, now) for story in stories),
-        all_clear=not any(map(_is_raised, stories)),
+        all_clear=not any(_is_raised(story) or story[-1].by_pause for story in stories),
     )
 
 
@@ -74,13 +76,19 @@ def _is_raised(story: Sequence[Notice]) -> bool:
     return story[-1].state is AlertState.RAISED
 
 
+def _verb(notice: Notice) -> str:
+    if notice.kind is AlertKind.PAUSED:
+        return "began" if notice.state is AlertState.RAISED else "ended"
+    return "paused" if notice.by_pause else notice.state
+
+
 def _priority(story: Sequence[Notice], now: datetime) -> Priority:
     last = story[-1]
-    if not last.audible:
+    if not any(notice.audible for notice in story):
         return Priority.LOW
     if last.inherited and now - last.at > _HISTORY:
         return Priority.NORMAL
-    if _is_raised(story):
+    if _is_raised(story) and last.audible:
         return Priority.URGENT if last.kind.physiological else Priority.HIGH
     came_and_went_untold = len(story) > 1
     return Priority.HIGH if came_and_went_untold and last.kind.physiological else Priority.NORMAL
@@ -91,11 +99,11 @@ def _title(headline: str, room: str | None, *, synthetic: bool) -> str:
 
 
 def _line(story: Sequence[Notice], now: datetime) -> str:
-    parts = [f"{notice.state} {_clock(notice.at, now)}" for notice in story[-_LISTED:]]
+    parts = [f"{_verb(notice)} {_clock(notice.at, now)}" for notice in story[-_LISTED:]]
     if earlier := len(story) - len(parts) + sum(notice.skipped for notice in story):
         parts.insert(0, f"{earlier} earlier from {_clock(story[0].at, now)}")
     restarted = "; the monitor has restarted since" if story[-1].inherited else ""
-    return f"{story[-1].kind.text}: {', '.join(parts)}{restarted}."
+    return f"{story[-1].text}: {', '.join(parts)}{restarted}."
 
 
 def _clock(at: datetime, now: datetime) -> str:

@@ -2,11 +2,13 @@
 
 import secrets
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from itertools import zip_longest
 from typing import Any, Self
 
-from rppg.readings import AlertKind, AlertState, Update
+from rppg import words
+from rppg.readings import Alert, AlertKind, AlertState, Update
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -25,6 +27,13 @@ class Notice:
     """Earlier changes of this kind that a full queue folded into this one."""
     inherited: bool = False
     """Left unsent by an earlier run, so nothing says how that episode ended."""
+    breathing_seen: bool = False
+    by_pause: bool = False
+    """Cleared because alerts were paused, which is no sign that all is well."""
+
+    @property
+    def text(self) -> str:
+        return words.alert(self.kind, breathing_seen=self.breathing_seen)
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -32,10 +41,12 @@ class Notice:
             "time": self.at.isoformat(timespec="seconds"),
             "kind": self.kind,
             "state": self.state,
-            "text": self.kind.text,
+            "text": self.text,
             "audible": self.audible,
             "skipped": self.skipped,
             "inherited": self.inherited,
+            "breathing_seen": self.breathing_seen,
+            "by_pause": self.by_pause,
         }
 
     @classmethod
@@ -52,6 +63,8 @@ class Notice:
             audible=bool(item["audible"]),
             skipped=item["skipped"],
             inherited=bool(item.get("inherited")),
+            breathing_seen=bool(item.get("breathing_seen")),
+            by_pause=bool(item.get("by_pause")),
         )
 
 
@@ -59,19 +72,29 @@ class NoticeMaker:
     """Stamps the events of a live run with the time of day."""
 
     def __init__(self) -> None:
-        self._audible: dict[AlertKind, bool] = {}
+        self._last: dict[AlertKind, Alert] = {}
+        self._paused = False
 
     def notices(self, update: Update, now: datetime) -> Iterator[Notice]:
-        # Remembered, because an alert that has cleared is no longer listed.
-        self._audible.update((alert.kind, alert.audible) for alert in update.alerts or ())
-        for event in update.events:
+        was_paused = self._paused
+        if update.alerts is not None:
+            # Remembered, because an alert that has cleared is no longer listed.
+            self._last.update((alert.kind, alert) for alert in update.alerts)
+            self._paused = any(alert.kind is AlertKind.PAUSED for alert in update.alerts)
+        for event, following in zip_longest(update.events, update.events[1:]):
+            cleared = event.state is AlertState.CLEARED
+            if cleared and following == replace(event, state=AlertState.RAISED):
+                continue  # it goes on in another form: nobody must read that it is over
+            alert = self._last.get(event.kind) or Alert(kind=event.kind, since_s=event.time_s)
             # After a stall, one update covers several seconds.
             ago_s = update.readings[-1].time_s - event.time_s if update.readings else 0.0
             yield Notice(
                 kind=event.kind,
                 state=event.state,
                 at=now - timedelta(seconds=ago_s),
-                audible=self._audible.get(event.kind, True),
+                audible=alert.audible,
+                breathing_seen=alert.breathing_seen,
+                by_pause=cleared and event.kind.about_sleeper and (was_paused or self._paused),
             )
 
 

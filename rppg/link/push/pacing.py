@@ -22,7 +22,7 @@ _LONGEST_RETRY_S = 60.0
 class _Allowance:
     messages: float
     at_s: float
-    told: AlertState
+    told_of_alarm: bool
 
 
 class RateLimit:
@@ -39,14 +39,13 @@ class RateLimit:
     def spend(self, sent: Sequence[Notice], now_s: float) -> None:
         for kind, story in by_kind(sent).items():
             left = max(self._left(story[-1], now_s) - 1, 0.0)
-            self._allowances[kind] = _Allowance(left, now_s, story[-1].state)
+            self._allowances[kind] = _Allowance(left, now_s, _is_alarm(story[-1]))
 
     def _may_go(self, latest: Notice, now_s: float) -> bool:
         if self._left(latest, now_s) >= 1:
             return True
-        # A phone must never be left saying "cleared" while the alert sounds.
-        told_clear = self._allowances[latest.kind].told is AlertState.CLEARED
-        return told_clear and latest.audible and latest.state is AlertState.RAISED
+        # A phone must never be left saying "cleared", or something calm, while the alert sounds.
+        return _is_alarm(latest) and not self._allowances[latest.kind].told_of_alarm
 
     def _left(self, latest: Notice, now_s: float) -> float:
         if (allowance := self._allowances.get(latest.kind)) is None:
@@ -57,6 +56,10 @@ class RateLimit:
 def retry_delay_s(failing_for_s: float) -> float:
     """A quarter of the outage so far: it grows exponentially, yet adds little to a short one."""
     return min(max(failing_for_s / 4, _SHORTEST_RETRY_S), _LONGEST_RETRY_S)
+
+
+def _is_alarm(notice: Notice) -> bool:
+    return notice.audible and notice.state is AlertState.RAISED
 
 
 def _refill_s(notice: Notice) -> float:

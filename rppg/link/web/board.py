@@ -6,12 +6,13 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import ClassVar
 
+from rppg import words
 from rppg.link.web.episodes import Episode, EpisodeBook
 from rppg.link.web.page import View
-from rppg.readings import Reading, Status
+from rppg.readings import Alert, Reading, Status
 
 Json = dict[str, object]
 
@@ -57,6 +58,10 @@ class Board(ABC):
             for episode in self._episodes.acknowledge(numbers):
                 self._silence(episode)
 
+    def pause(self, room: str | None, paused: bool) -> bool:
+        """False if there is no such monitor to ask. `room` is None on the page of one monitor."""
+        return False
+
     @abstractmethod
     def _state(self, cursor: Cursor) -> Json: ...
 
@@ -71,7 +76,7 @@ class Board(ABC):
         return round(self._clock() - self._started_s, 3)
 
 
-def reading_json(reading: Reading, at_s: float) -> Json:
+def reading_json(reading: Reading, at_s: float, subject: str = "adult") -> Json:
     """Without `estimate_bpm`, which is never displayed."""
     has_rate = reading.status in (Status.MEASURING, Status.HELD)
     return {
@@ -82,10 +87,23 @@ def reading_json(reading: Reading, at_s: float) -> Json:
         "quality": _rounded(reading.quality, 2),
         "motion": reading.motion,
         "reason": reading.reason,
-        "hint": reading.reason and reading.reason.hint,
+        "hint": reading.reason and words.hint(reading.reason, subject),
+        "presence": reading.presence,
         "breaths_per_min": _rounded(reading.breaths_per_min, 1),
         "breathing_motion": None if (seen := reading.breathing_motion) is None else bool(seen),
     }
+
+
+def current_json(reading: Reading, at_s: float, subject: str) -> Json:
+    """With what a screen says of it."""
+    headline = asdict(words.headline(reading, subject))
+    return {**reading_json(reading, at_s, subject), "headline": headline}
+
+
+def pause_note(alerts: Iterable[Alert], reading: Reading | None) -> str | None:
+    """None unless alerts are paused."""
+    until_s = next((alert.until_s for alert in alerts if alert.until_s is not None), None)
+    return None if until_s is None or not reading else words.pause_note(until_s - reading.time_s)
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

@@ -29,7 +29,7 @@ class Cause:
         """`now_s` is on the monitor's clock."""
         return cls(
             kind=alert.kind,
-            text=alert.kind.text,
+            text=alert.text,
             technical=not alert.kind.physiological,
             audible=alert.audible,
             acknowledged=alert.acknowledged,

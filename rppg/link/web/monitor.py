@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass
 from itertools import islice
 
 from rppg.link.wave import WavePacker
-from rppg.link.web.board import Board, Cursor, Json, reading_json
+from rppg.link.web.board import Board, Cursor, Json, current_json, pause_note, reading_json
 from rppg.link.web.episodes import Cause, Episode
 from rppg.link.wire import WAVE_INDEXES, WAVE_PEAK, WAVE_RATE_HZ, Wave
-from rppg.readings import AlertKind, Reading, Update
+from rppg.readings import Alert, AlertKind, Reading, Update
 
 MAX_RECORDS = 12 * 3600  # the longest trend, for a page that is opened in the morning
 RECORDS_PER_ANSWER = 600  # about 120 kB: catching up must not hold back the current reading
@@ -25,6 +25,7 @@ class About:
     synthetic: bool
     still: bool
     """Whether a picture may be asked for."""
+    subject: str = "adult"
 
 
 class MonitorBoard(Board):
@@ -35,10 +36,14 @@ class MonitorBoard(Board):
         about: About,
         acknowledge: Callable[[AlertKind], None],
         clock: Callable[[], float] = time.monotonic,
+        *,
+        pause: Callable[[bool], None] | None = None,
     ) -> None:
         super().__init__(clock)
         self._about = about
         self._acknowledge = acknowledge
+        self._pause = pause
+        self._alerts: tuple[Alert, ...] = ()
         self._records: deque[tuple[Reading, float]] = deque(maxlen=MAX_RECORDS)
         self._record_count = 0
         self._packer = WavePacker()
@@ -57,10 +62,17 @@ class MonitorBoard(Board):
             for wave in self._packer.push(update.wave):
                 self._add_wave(wave, now_s)
             if update.alerts is not None:
+                self._alerts = update.alerts
                 time_s = self._records[-1][0].time_s if self._records else 0.0
                 synthetic = self._about.synthetic
                 causes = (Cause.of(alert, time_s, synthetic=synthetic) for alert in update.alerts)
                 self._episodes.follow(None, causes, now_s)
+
+    def pause(self, room: str | None, paused: bool) -> bool:
+        if self._pause is None or room is not None:
+            return False
+        self._pause(paused)
+        return True
 
     def has_news(self, cursor: Cursor) -> bool:
         return super().has_news(cursor) or cursor.records < self._record_count
@@ -78,11 +90,14 @@ class MonitorBoard(Board):
         newest_first = list(islice(reversed(self._records), owed - given, owed))
         wave = {"rate_hz": WAVE_RATE_HZ, "peak": WAVE_PEAK, "at_s": self._wave_at_s}
         wave_changed = self._wave_revision > cursor.revision
+        subject, latest = self._about.subject, self._records[-1] if self._records else None
         return {
             "cursor": asdict(Cursor(self._revision, self._record_count - owed + given)),
             "about": asdict(self._about),
-            "reading": reading_json(*self._records[-1]) if self._records else None,
-            "records": [reading_json(*record) for record in reversed(newest_first)],
+            "reading": current_json(*latest, subject) if latest else None,
+            "can_pause": self._pause is not None,
+            "pause_note": pause_note(self._alerts, latest[0] if latest else None),
+            "records": [reading_json(*record, subject) for record in reversed(newest_first)],
             "more_records": owed > given,
             "wave": {**wave, "samples": list(self._wave)} if wave_changed else None,
         }

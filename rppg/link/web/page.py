@@ -2,15 +2,26 @@
 
 import base64
 import hashlib
+import json
 from dataclasses import dataclass
 from importlib.resources import files
 from string import Template
 from typing import Literal
 
+from rppg import words
+
 View = Literal["monitor", "rooms"]
 
-_SHARED_SCRIPTS = ("basics", "link", "alerts", "siren", "alarm", "export")
+_SHARED_SCRIPTS = ("basics", "link", "alerts", "siren", "alarm", "pause", "export")
 _VIEW_SCRIPTS = {"monitor": ("charts", "monitor"), "rooms": ("rooms",)}
+_WORDS = {
+    "motions": words.MOTIONS,
+    "noPulse": words.NO_PULSE,
+    "paused": words.ALERTS["paused"],
+    "pause": words.PAUSE,
+    "resume": words.RESUME,
+    "pauseFailed": words.PAUSE_FAILED,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +34,13 @@ class Page:
 def build_page(view: View) -> Page:
     """It is the same for every run: no name or reading is ever written into the markup."""
     names = (*_SHARED_SCRIPTS, *_VIEW_SCRIPTS[view], "app")
-    script = "\n".join(['"use strict";', *(_read(f"{name}.js") for name in names)])
+    script = "\n".join(
+        [
+            '"use strict";',
+            f"const WORDS = {json.dumps(_WORDS)};",
+            *(_read(f"{name}.js") for name in names),
+        ]
+    )
     style = _read("style.css")
     html = Template(_read("page.html")).substitute(
         main=_read(f"{view}.html"), style=style, script=script

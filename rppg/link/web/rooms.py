@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 from rppg.link.mqtt.rooms import RoomState
 from rppg.link.push.notice import Notice
-from rppg.link.web.board import Board, Cursor, Json, reading_json
+from rppg.link.web.board import Board, Cursor, Json, current_json, pause_note
 from rppg.link.web.episodes import Cause, Episode
 from rppg.readings import AlertKind, AlertState
 
@@ -47,9 +47,12 @@ class RoomsBoard(Board):
         self,
         acknowledge: Callable[[str, AlertKind], object],
         clock: Callable[[], float] = time.monotonic,
+        *,
+        pause: Callable[[str, bool], bool] | None = None,
     ) -> None:
         super().__init__(clock)
         self._acknowledge = acknowledge
+        self._pause = pause
         self._rooms: dict[str, _Room] = {}
         self._names_revision = 0
         self._connected = False
@@ -89,6 +92,13 @@ class RoomsBoard(Board):
                     room.silent_s += now_s - max(before_s, room.heard_s)
                 self._judge(room, now_s)
 
+    def pause(self, room: str | None, paused: bool) -> bool:
+        with self._lock:
+            known = self._rooms.get(room or "")
+        if not (self._pause and known and known.state.online and known.state.can_pause):
+            return False
+        return self._pause(known.state.name, paused)
+
     def _follow_link(self, connected: bool, now_s: float) -> None:
         if connected != self._connected:
             self._connected = connected
@@ -125,7 +135,7 @@ class RoomsBoard(Board):
                 continue  # over before this dashboard began
             cause = Cause(
                 kind=raised.kind,
-                text=raised.kind.text,
+                text=raised.text,
                 technical=not raised.kind.physiological,
                 audible=raised.audible,
                 synthetic=state.synthetic,
@@ -172,10 +182,10 @@ def _causes(room: _Room) -> Iterator[Cause]:
 def _pairs(notices: Iterable[Notice]) -> Iterator[tuple[Notice, Notice]]:
     raised: dict[AlertKind, Notice] = {}
     for notice in notices:
+        if notice.kind in raised:  # cleared, or raised anew in another form
+            yield raised.pop(notice.kind), notice
         if notice.state is AlertState.RAISED:
             raised[notice.kind] = notice
-        elif notice.kind in raised:
-            yield raised.pop(notice.kind), notice
 
 
 def _as_json(room: _Room) -> Json:
@@ -184,5 +194,7 @@ def _as_json(room: _Room) -> Json:
         "name": state.name,
         "online": state.online,
         "synthetic": state.synthetic,
-        "reading": state.reading and reading_json(state.reading, room.heard_s),
+        "reading": state.reading and current_json(state.reading, room.heard_s, state.subject),
+        "can_pause": state.online and state.can_pause,
+        "pause_note": pause_note(state.alerts, state.reading),
     }

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Awaitable, Callable
 from functools import lru_cache
+from typing import Any
 
 from aiohttp import web
 
@@ -34,6 +35,7 @@ _HEADERS = {
 }
 _REFUSAL = "Open the whole address that rppg printed, with its token.\n"
 _TOO_MANY = f"Over {MAX_REQUESTS_PER_S} requests a second from this address: ask less often.\n"
+_BAD_BODY = (ValueError, TypeError, KeyError, RecursionError, OSError, web.HTTPException)
 
 _log = logging.getLogger(__name__)
 # aiohttp quotes a malformed request, token and all. This logger has no parent to pass it to.
@@ -59,6 +61,7 @@ class Routes:
             ("GET", "/state"): self._state,
             ("GET", "/still.jpg"): self._still,
             ("POST", "/acknowledge"): self._acknowledge,
+            ("POST", "/pause"): self._pause,
         }
 
     async def handle(self, request: web.BaseRequest) -> web.Response:
@@ -117,10 +120,9 @@ class Routes:
 
     async def _acknowledge(self, request: web.BaseRequest) -> web.Response:
         try:
-            async with asyncio.timeout(_CLIENT_LIMIT_S):
-                body = json.loads(await request.clone(client_max_size=_MAX_BODY_BYTES).read())
+            body = await _json_of(request)
             run, numbers = body["run"], list(body["numbers"])
-        except (ValueError, TypeError, KeyError, RecursionError, OSError, web.HTTPException):
+        except _BAD_BODY:
             return web.Response(status=400)
         if not all(type(number) is int for number in numbers):
             return web.Response(status=400)
@@ -128,6 +130,22 @@ class Routes:
             return web.Response(status=409)
         self._board.acknowledge(numbers)
         return web.Response(status=204)
+
+    async def _pause(self, request: web.BaseRequest) -> web.Response:
+        try:
+            body = await _json_of(request)
+            run, paused, room = body["run"], body["paused"], body.get("room")
+        except _BAD_BODY:
+            return web.Response(status=400)
+        if not isinstance(paused, bool) or not isinstance(room, str | None):
+            return web.Response(status=400)
+        taken = run == self._board.run and self._board.pause(room, paused)
+        return web.Response(status=204 if taken else 409)
+
+
+async def _json_of(request: web.BaseRequest) -> Any:
+    async with asyncio.timeout(_CLIENT_LIMIT_S):
+        return json.loads(await request.clone(client_max_size=_MAX_BODY_BYTES).read())
 
 
 class WebServer:

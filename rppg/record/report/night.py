@@ -26,6 +26,8 @@ class Night:
     beats: Sequence[Beat]
     events: Sequence[AlertEvent]
     acknowledgements: Sequence[tuple[float, str]]
+    sounding: Sequence[Sequence[str]] = ()
+    """For each reading; empty if that was not recorded."""
 
     @property
     def duration_s(self) -> float:
@@ -56,6 +58,7 @@ def load_night(store: Store, recording: Recording) -> Night:
         beats=tuple(store.beats(recording)),
         events=tuple(store.events(recording)),
         acknowledgements=tuple(store.acknowledgements(recording)),
+        sounding=tuple(store.sounding(recording)),
     )
 
 

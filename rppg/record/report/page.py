@@ -4,15 +4,18 @@ from collections.abc import Callable, Iterator
 from html import escape
 
 from rppg.pulse.hrv.analysis import Hrv
+from rppg.readings import AlertKind
 from rppg.record.report import sections
 from rppg.record.report.charts import elapsed_scale
 from rppg.record.report.night import Night
 from rppg.record.report.variability import hrv_body, variability
+from rppg.subjects import SLEEPERS
 
 SECTIONS: tuple[Callable[[Night], str], ...] = (
     sections.pulse,
     sections.breathing,
     sections.alerts,
+    sections.presence,
     sections.motion,
     sections.gaps,
     variability,
@@ -43,7 +46,10 @@ def render(night: Night) -> str:
     recording = night.recording
     title = f"Recording {recording.id}: {recording.started:%a %d %b %Y}"
     notes = "".join(f'<p class="note">{note}</p>' for note in _notes(night))
-    body = "\n".join(f"<section>{html}</section>" for part in SECTIONS if (html := part(night)))
+    parts = list(SECTIONS)
+    if recording.subject in SLEEPERS:  # there is often no pulse to see
+        parts.sort(key=lambda part: part is not sections.breathing)
+    body = "\n".join(f"<section>{html}</section>" for part in parts if (html := part(night)))
     content = f"""<p>{night.clock(0, "%H:%M")} to {night.clock(night.duration_s, "%H:%M")}
 ({sections.length(night.duration_s)}), {recording.started:%Z}.
 Subject: {escape(recording.subject)}. Source: {escape(recording.source)}.</p>
@@ -87,6 +93,8 @@ def _notes(night: Night) -> Iterator[str]:
         yield _SYNTHETIC
     if not night.readings:
         yield "This recording holds no readings."
+    if paused_s := sum(s.length_s for s, _ in night.alerts() if s.label == AlertKind.PAUSED):
+        yield f"Alerts were paused for {sections.length(paused_s)} of this recording."
     if not recording.finished:
         yield "This recording was still running, or was cut off."
     if recording.lost_rows:

@@ -1,25 +1,16 @@
 """The parts of the page. Each takes the night and returns HTML, or nothing to be left out."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from statistics import median
 
-from rppg.readings import AlertKind, Motion, Reading, Reason, Status
+from rppg import words
+from rppg.readings import AlertKind, Reading, Reason, Status
 from rppg.record.report.charts import lane_chart, line_chart
 from rppg.record.report.night import Night, Span, joined
 
-_MOTIONS = {
-    Motion.STATIONARY: "Still",
-    Motion.MILD: "Restless: mild motion",
-    Motion.STRONG: "Restless: strong motion",
-    Motion.ABSENT: "Absent",
-}
-_CAUSES = {
-    Reason.MOVING: "Moving",
-    Reason.TOO_FAR: "Too far away",
-    Reason.WARMING_UP: "Looking for a pulse",
-}
 _NOT_RECORDED = "Nothing recorded"
 _LISTED_GAPS = 10
 _LISTED_ALERTS = 500
@@ -36,16 +27,15 @@ def breathing(night: Night) -> str:
 
 
 def motion(night: Night) -> str:
-    spans = joined(
-        Span(max(0, r.time_s - 1), r.time_s, _MOTIONS.get(r.motion, r.motion))
-        for r in night.readings
-        if r.motion
-    )
-    if not spans:
-        return "<h2>Motion</h2><p>Motion was not measured.</p>"
-    lanes = _lanes(spans, _MOTIONS.values())
-    chart = lane_chart(night, lanes, "Motion over time")
-    return f"<h2>Motion</h2>{chart}{_totals(night, 'State', lanes)}"
+    states = [reading.motion for reading in night.readings]
+    shown = _timeline(night, states, words.MOTIONS, "Motion over time")
+    return f"<h2>Motion</h2>{shown or '<p>Motion was not measured.</p>'}"
+
+
+def presence(night: Night) -> str:
+    states = [reading.presence for reading in night.readings]
+    shown = _timeline(night, states, words.PRESENCES, "What was in view over time")
+    return shown and f"<h2>In view</h2>{shown}"
 
 
 def gaps(night: Night) -> str:
@@ -68,7 +58,7 @@ def alerts(night: Night) -> str:
     if not found:
         return "<h2>Alerts</h2><p>No alert was recorded.</p>"
     rows = [_alert_row(night, span, cleared) for span, cleared in found[:_LISTED_ALERTS]]
-    lanes = _lanes(Span(span.start_s, span.end_s, _alert_name(span.label)) for span, _ in found)
+    lanes = _lanes(Span(span.start_s, span.end_s, _alert_name(night, span)) for span, _ in found)
     more = len(found) - len(rows)
     return (
         "<h2>Alerts</h2>"
@@ -102,6 +92,19 @@ def _rate(night: Night, name: str, unit: str, points: Sequence[tuple[float, floa
     )
 
 
+def _timeline(
+    night: Night, states: Sequence[str | None], names: Mapping[str, str], title: str
+) -> str:
+    """A lane and a total for each state, given one for each reading."""
+    spans = joined(
+        Span(max(0, reading.time_s - 1), reading.time_s, names.get(state, state))
+        for reading, state in zip(night.readings, states, strict=True)
+        if state
+    )
+    lanes = _lanes(spans, names.values())
+    return lane_chart(night, lanes, title) + _totals(night, "State", lanes) if spans else ""
+
+
 def _gaps(night: Night) -> Iterator[Span]:
     before_s = 0.0
     for reading in night.readings:
@@ -109,22 +112,28 @@ def _gaps(night: Night) -> Iterator[Span]:
         if start_s > before_s:
             yield Span(before_s, start_s, _NOT_RECORDED)
         if reading.status is not Status.MEASURING:
-            yield Span(start_s, reading.time_s, _cause(reading))
+            yield Span(start_s, reading.time_s, _cause(reading, night.recording.subject))
         before_s = reading.time_s
     if night.duration_s - before_s > 1:
         yield Span(before_s, night.duration_s, _NOT_RECORDED)
 
 
-def _cause(reading: Reading) -> str:
+def _cause(reading: Reading, subject: str) -> str:
     if isinstance(reading.reason, Reason):
-        return _CAUSES.get(reading.reason, reading.reason.hint.partition(":")[0])
+        return words.cause(reading.reason, subject)
     return (reading.reason or reading.status).replace("_", " ").capitalize()
 
 
-def _alert_name(kind: str) -> str:
+def _alert_name(night: Night, span: Span) -> str:
+    kind = span.label
     if not isinstance(kind, AlertKind):
         return kind
-    return kind.text if kind.physiological else f"{kind.text} (technical)"
+    seen = [reading.breathing_seen for reading in night.readings[_rows(night, span)]]
+    if kind in words.ALERTS_WITH_BREATHING and sum(seen) > len(seen) / 2:
+        return words.alert(kind, breathing_seen=True)
+    return (
+        kind.text if kind.physiological or kind is AlertKind.PAUSED else f"{kind.text} (technical)"
+    )
 
 
 def _alert_row(night: Night, span: Span, cleared: bool) -> tuple[str, ...]:
@@ -134,7 +143,14 @@ def _alert_row(night: Night, span: Span, cleared: bool) -> tuple[str, ...]:
         if kind == span.label and span.start_s <= time_s <= span.end_s
     )
     lasted = length(span.length_s) + ("" if cleared else ", not cleared")
-    return _alert_name(span.label), night.clock(span.start_s), lasted, next(silenced, "no")
+    silent = night.sounding and not any(span.label in k for k in night.sounding[_rows(night, span)])
+    fate = "never sounded" if silent else next(silenced, "no")
+    return _alert_name(night, span), night.clock(span.start_s), lasted, fate
+
+
+def _rows(night: Night, span: Span) -> slice:
+    edges_s = (span.start_s, span.end_s + (span.end_s >= night.duration_s))
+    return slice(*(bisect_left(night.readings, s, key=lambda r: r.time_s) for s in edges_s))
 
 
 def _lanes(spans: Iterable[Span], always: Iterable[str] = ()) -> dict[str, list[Span]]:

@@ -9,6 +9,7 @@ from rppg.link.mqtt.messages import Sender
 from rppg.readings import Alert, AlertKind
 from tests.link.receiver import NIGHT
 from tests.support import needs
+from tests.support.nights import BODY
 from tests.support.runs import held, measuring, silent
 
 
@@ -64,3 +65,10 @@ def test_rooms_and_prefixes_share_no_entity():
     rooms = [configs("b/c", "a"), configs("c", "a/b"), configs("c", "a")]
     ids = [config["unique_id"] for room in rooms for config in room.values()]
     assert len(set(ids)) == len(ids)
+
+
+def test_the_switch_shows_a_pause_and_a_sensor_the_presence():
+    paused = Alert(kind=AlertKind.PAUSED, since_s=0, audible=False, until_s=60)
+    assert (state("pause", BODY, paused), state("pause", BODY)) == ("ON", "OFF")
+    assert entity("pause")["command_topic"] == "rppg/cot/pause"
+    assert (state("alarm", BODY, paused), state("presence", BODY)) == ("OFF", "body")

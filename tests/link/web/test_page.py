@@ -17,6 +17,7 @@ from rppg.link.web.monitor import About, MonitorBoard
 from rppg.readings import Alert, AlertKind, Reason, Update
 from tests.support.browser import NO_RATE, serving
 from tests.support.mosquitto import wait_for
+from tests.support.nights import BODY, EMPTY, FACE, PULSE, Night
 from tests.support.runs import held, measuring, silent, write_trace
 
 TOKEN = "a-token-for-the-tests"
@@ -221,3 +222,28 @@ def test_a_restart_with_a_new_token_is_explained(cot, open_phone):
     with closing(Cot(port=cot.port, token="another")):
         phone.wake_after(15)
         phone.expect("#alarm-context").to_contain_text("new token")
+
+
+def test_a_cot_leads_with_breathing_and_can_be_paused(open_phone):
+    night = Night()
+    about = About(title="cot", synthetic=False, still=False, subject="infant")
+    board = MonitorBoard(about, night.engine.acknowledge, pause=night.engine.pause)
+    night.outlets.append(board.send)
+    with closing(Dashboard(board, Address("127.0.0.1", 0), TOKEN)) as dashboard:
+        phone = open_phone(f"http://127.0.0.1:{dashboard.address.port}/?token={TOKEN}")
+        night.play((FACE, 70))
+        phone.expect("#pulse-card .rate").to_have_text("38breaths a minute")
+        phone.expect("#why").to_have_text("No pulse is visible to the camera")
+        phone.expect("#alarm").to_be_hidden()
+        night.play((BODY, 12))
+        phone.expect("#alarm-list b").to_have_text("Face may be covered; breathing seen")
+        phone.tap("#acknowledge")
+        night.play((BODY, 1))
+        phone.tap("#pause button")
+        wait_for(lambda: night.play((EMPTY, 1)) is None or "paused" in night.alerts)
+        phone.expect("#pause b").to_have_text("Alerts paused")
+        phone.tap("#pause button")
+        wait_for(lambda: night.play((PULSE, 1)) is None or "paused" not in night.alerts)
+        phone.expect("#pulse-card .rate").to_have_text("128bpm")
+        rows = csv.DictReader(phone.download("#export-readings").splitlines())
+        assert {row["presence"] for row in rows} == {"face", "body", "none"}

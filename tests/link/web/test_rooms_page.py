@@ -15,6 +15,7 @@ from rppg.link.web.rooms import RoomsBoard
 from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Update
 from tests.support.browser import NO_RATE, room_message, serving
 from tests.support.mosquitto import Mosquitto, wait_for
+from tests.support.nights import BODY, Night
 from tests.support.runs import TIMEOUT_S, measuring, started, update, write_trace
 
 HOSTILE = "<script>window.hacked=1</script><img src=x onerror=hacked=1>"
@@ -128,3 +129,40 @@ def test_a_tap_silences_only_the_alerts_that_fit_on_the_screen(open_phone):
         now_s[0] = 15
         board.check(connected=False)
         phone.expect("#alarm-list b").to_have_text("Broker lost")
+
+
+def test_a_room_is_paused_from_its_tile_and_an_older_one_offers_no_pause(open_phone, tmp_path):
+    night = Night()
+    options = {"acknowledge": night.engine.acknowledge, "pause": night.engine.pause}
+    with (
+        Mosquitto(tmp_path) as broker,
+        serving("dashboard", "--mqtt", broker.url, "--web", ":0") as (_, _, url),
+        closing(
+            MqttOutlet(
+                parse_broker(broker.url),
+                tmp_path,
+                room="cot",
+                synthetic=False,
+                subject="infant",
+                **options,
+            )
+        ) as outlet,
+    ):
+        listener = broker.listen()
+        listener.publish("rppg/cot/pause", "nonsense")
+        night.outlets.append(outlet.send)
+
+        def step(count):
+            night.play((BODY, 1))
+            listener.publish(*room_message("old", measuring(count)))
+
+        with repeating(step):
+            phone = open_phone(url)
+            phone.expect(".room.breathing .rate").to_have_text("38breaths a minute")
+            phone.expect(".room.measuring").to_be_visible()
+            phone.expect(".room.measuring .pause").to_be_hidden()
+            phone.tap(".room.breathing .pause button")
+            phone.expect(".room .paused b").to_have_text("Alerts paused")
+            assert "paused" in night.alerts
+            listener.publish("rppg/cot/pause", "OFF")  # as Home Assistant's switch sends it
+            phone.expect(".room .paused").to_have_count(0)

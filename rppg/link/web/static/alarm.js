@@ -18,7 +18,7 @@ class EpisodeList {
     this.rows = new Map(episodes.map((episode) => [episode, this.rows.get(episode) ?? this.#newRow()]));
     for (const [episode, row] of this.rows) {
       const [where, what, when] = row.children;
-      row.className = episode.technical ? "technical" : "";
+      row.className = !episode.audible ? "quiet" : episode.technical ? "technical" : "";
       setText(where, episode.room ?? "");
       setText(what, episode.text);
       setText(when, this.#describe(episode));

@@ -91,7 +91,7 @@ class AlertBook {
   fate(episode) {
     if (episode.acknowledged) return "acknowledged";
     if (episode.silencedS !== null) return episode.run && isOpen(episode) ? "silenced here only" : "acknowledged";
-    return episode.audible ? "" : "silent";
+    return episode.audible || isPause(episode) ? "" : "silent";
   }
 
   #forgetOldest() {

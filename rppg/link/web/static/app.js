@@ -27,7 +27,7 @@ function refresh() {
   document.body.classList.toggle("armed", siren.armed);
   const note = silentS >= STALE_S ? silenceNote() : "";
   alarm.show(sounding, note || view.context);
-  document.title = sounding.length ? `ALERT: ${sounding[0].text}` : "rppg";
+  document.title = sounding.length ? `ALERT: ${sounding[0].text}` : book.episodes.some((e) => isPause(e) && isOpen(e)) ? `rppg: ${WORDS.paused}` : "rppg";
   showContact(silentS, note);
   view.show();
   pastAlerts.show(book.episodes.slice(0, HISTORY_ROWS));

@@ -1,4 +1,4 @@
-// The clock, and words and helpers that every other script uses. page.py joins the scripts.
+// The clock, and helpers that every other script uses. page.py joins the scripts, and adds WORDS.
 
 /** After this long without data a number is no longer current. */
 const STALE_S = 5;
@@ -6,19 +6,6 @@ const STALE_S = 5;
 const LOST_S = 15;
 const NO_RATE = "––";
 
-const STATUS_WORDS = {
-  acquiring: "Acquiring",
-  measuring: "Measuring",
-  held: "Held",
-  no_signal: "No signal",
-  absent: "Absent",
-};
-const MOTION_WORDS = {
-  stationary: "Stationary",
-  mild: "Mild motion",
-  strong: "Strong motion",
-  absent: "Not in view",
-};
 
 /**
  * Seconds that never run back and count through sleep. performance.now() stops while a phone
@@ -71,8 +58,10 @@ function arrange(parent, children) {
   }
 }
 
-/** How to show a reading, which is null when there is no current one. */
+/** How to show the large number of a reading, which is null when there is no current one. */
 function rateOf(reading) {
-  const shown = reading?.bpm != null;
-  return { text: shown ? String(Math.round(reading.bpm)) : NO_RATE, look: shown ? reading.status : "blank" };
+  const breaths = Boolean(reading?.headline.breathing_leads);
+  const rate = breaths ? reading.breaths_per_min : reading?.bpm;
+  const look = breaths && reading.headline.calm ? "breathing" : rate == null ? "blank" : reading.status;
+  return { breaths, look, text: rate == null ? NO_RATE : String(Math.round(rate)), unit: breaths ? "breaths a minute" : "bpm" };
 }

@@ -27,9 +27,9 @@ function download(suffix, header, rows) {
 
 function exportReadings(records) {
   const rows = records.map((r) => [
-    r.time_s, isoTime(r.atS), r.bpm, r.status, r.quality, r.motion, r.reason, r.breaths_per_min, r.synthetic,
+    r.time_s, isoTime(r.atS), r.bpm, r.status, r.quality, r.motion, r.reason, r.breaths_per_min, r.synthetic, r.presence,
   ]);
-  download("", "time_s,received,bpm,status,quality,motion,reason,breaths_per_min,synthetic", rows);
+  download("", "time_s,received,bpm,status,quality,motion,reason,breaths_per_min,synthetic,presence", rows);
 }
 
 function exportAlerts(episodes) {

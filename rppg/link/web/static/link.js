@@ -41,6 +41,13 @@ class Link {
     request("acknowledge", { method: "POST", body, signal }).catch(() => {});
   }
 
+  /** Never sent again: later, it could hide an alert that nobody has seen. */
+  pause(room, paused) {
+    const body = JSON.stringify({ run: this.run, room, paused });
+    const signal = AbortSignal.timeout?.(ANSWER_LIMIT_S * 1000);
+    request("pause", { method: "POST", body, signal }).catch(() => {});
+  }
+
   async #follow() {
     this.#asking = new AbortController();
     try {

@@ -5,12 +5,11 @@ const MAX_RECORDS = 16 * 3600;
 const WAVE_S = 8;
 /** Long enough to aim a camera. A page left open does not go on fetching pictures of a bedroom. */
 const STILL_S = 120;
-const STATUS_TONES = { measuring: "good", held: "caution" };
+const STATUS_TONES = { measuring: "good", held: "caution", breathing: "calm" };
 
 function breathingWords(reading) {
   if (reading?.breaths_per_min != null) return `${Math.round(reading.breaths_per_min)} a minute`;
-  if (reading?.breathing_motion == null) return reading ? "Not measured" : NO_RATE;
-  return reading.breathing_motion ? "Motion seen" : "No motion seen";
+  return reading ? reading.headline.breathing || "Not measured" : NO_RATE;
 }
 
 class View {
@@ -28,6 +27,9 @@ class View {
   #book;
   #raised;
   #still = new Still();
+  #pause = new PauseControl(byId("pause"), null);
+  #canPause = false;
+  #pauseNote = null;
 
   constructor(book) {
     this.#book = book;
@@ -40,6 +42,7 @@ class View {
   follow(state, toLocal) {
     this.#about = state.about;
     this.#reading = state.reading;
+    [this.#canPause, this.#pauseNote] = [state.can_pause, state.pause_note];
     if (state.reading) this.dataS = toLocal(state.reading.at_s);
     const { synthetic } = state.about;
     for (const record of state.records) this.#records.push({ ...record, atS: toLocal(record.at_s), synthetic });
@@ -55,19 +58,25 @@ class View {
   /** A line to go under an alert, which hides the rest of the page. */
   get context() {
     const reading = this.#current;
+    const rate = rateOf(reading);
+    if (rate.breaths && rate.text !== NO_RATE) return `Breathing now: ${rate.text} a minute. ${reading.hint ?? ""}`;
     if (reading?.bpm == null) return reading?.hint ?? "";
-    return `${reading.status === "held" ? "Last good pulse" : "Pulse now"}: ${rateOf(reading).text} bpm`;
+    return `${reading.status === "held" ? "Last good pulse" : "Pulse now"}: ${rate.text} bpm`;
   }
 
   show() {
     const reading = this.#current;
     setText(byId("subtitle"), this.#about.title ?? "");
     byId("synthetic").hidden = !this.#about.synthetic;
-    this.#raised.show(this.#book.episodes.filter(isOpen));
+    const offered = this.#canPause && reading !== null;
+    this.#pause.show(offered, this.#pauseNote);
+    this.#raised.show(this.#book.episodes.filter((episode) => isOpen(episode) && !(offered && isPause(episode))));
     this.#showPulse(reading);
-    setText(byId("motion"), MOTION_WORDS[reading?.motion] ?? (reading ? "Not measured" : NO_RATE));
+    setText(byId("motion"), WORDS.motions[reading?.motion] ?? (reading ? "Not measured" : NO_RATE));
     byId("motion-bars").className = reading?.motion ?? "";
-    setText(byId("breathing"), breathingWords(reading));
+    const { breaths } = rateOf(reading);
+    setText(byId("second-title"), breaths ? "Pulse" : "Breathing");
+    setText(byId("breathing"), breaths ? WORDS.noPulse : breathingWords(reading));
     const loading = this.#catchingUp && reading !== null;
     setText(byId("trend-title"), loading ? "Loading…" : "Trend");
     byId("export-readings").disabled = loading;
@@ -83,9 +92,11 @@ class View {
     const rate = rateOf(reading);
     const silence = this.dataS > -Infinity ? `No data for ${duration(now() - this.dataS)}` : "Waiting for the monitor";
     const quality = `${Math.round((reading?.quality ?? 0) * 100)}%`;
-    byId("pulse-card").className = `card ${rate.look}`;
+    byId("pulse-card").className = `card ${rate.look}${rate.breaths ? " breaths" : ""}`;
+    setText(byId("lead-title"), rate.breaths ? "Breathing" : "Pulse");
+    setText(byId("unit"), rate.unit);
     setText(byId("bpm"), rate.text);
-    setPill(byId("status"), STATUS_WORDS[reading?.status] ?? "No data", STATUS_TONES[reading?.status]);
+    setPill(byId("status"), reading?.headline.status ?? "No data", STATUS_TONES[rate.look]);
     setText(byId("why"), reading ? (reading.hint ?? "") : silence);
     setText(byId("quality"), reading ? quality : "");
     byId("quality-bar").style.width = quality;

@@ -21,7 +21,8 @@ class View {
     this.#connected = state.connected;
     for (const told of state.rooms) {
       const tile = this.#rooms.get(told.name)?.tile ?? byId("room").content.firstElementChild.cloneNode(true);
-      this.#rooms.set(told.name, { ...told, tile, atS: told.reading ? toLocal(told.reading.at_s) : -Infinity });
+      const pause = this.#rooms.get(told.name)?.pause ?? new PauseControl(tile.lastElementChild, told.name);
+      this.#rooms.set(told.name, { ...told, tile, pause, atS: told.reading ? toLocal(told.reading.at_s) : -Infinity });
     }
     if (state.names) {
       const names = state.names.sort(BY_NAME.compare);
@@ -46,7 +47,7 @@ class View {
     arrange(byId("rooms"), ranked.map(({ tile }) => tile));
     this.#raised.show(open.filter((episode) => episode.room === null));
     byId("no-rooms").hidden = ranked.length > 0;
-    const troubled = ranked.filter(({ urgency }) => urgency > 0).length;
+    const troubled = [...alerts.values()].filter((list) => list.some((episode) => episode.audible)).length;
     const rooms = `${ranked.length} ${ranked.length === 1 ? "room" : "rooms"}`;
     setText(byId("subtitle"), troubled ? `${rooms}, ${troubled} with alerts` : rooms);
   }
@@ -59,17 +60,22 @@ class View {
   #showRoom(room, alerts) {
     const reading = room.online && now() - room.atS < STALE_S ? room.reading : null;
     const rate = rateOf(reading);
-    const breaths = reading?.breaths_per_min != null && `${Math.round(reading.breaths_per_min)} breaths a minute`;
-    const tone = alerts.some((episode) => !episode.technical) ? "physiological" : "technical";
-    const look = `card room ${rate.look} ${alerts.length ? tone : ""}`;
+    const breaths = !rate.breaths && reading?.breaths_per_min != null && `${Math.round(reading.breaths_per_min)} breaths a minute`;
+    const offered = room.can_pause && reading !== null;
+    const listed = alerts.filter((episode) => !(offered && isPause(episode)));
+    const grave = listed.filter((episode) => episode.audible);
+    const tone = grave.some((episode) => !episode.technical) ? "physiological" : grave.length ? "technical" : "quiet";
+    const look = `card room ${rate.look} ${listed.length ? tone : ""}`;
     const words = (episode) => (this.#book.fate(episode) ? `${episode.text} (${this.#book.fate(episode)})` : episode.text);
-    const [name, { firstChild: bpm }, state, detail, raised, synthetic] = room.tile.children;
+    const [name, { firstChild: bpm, lastChild: unit }, state, detail, raised, synthetic] = room.tile.children;
     if (room.tile.className !== look) room.tile.className = look;
     setText(name, room.name);
     setText(bpm, rate.text);
-    setText(state, STATUS_WORDS[reading?.status] ?? (room.online ? "No data" : "Offline"));
-    setText(detail, [reading?.hint ?? MOTION_WORDS[reading?.motion], breaths].filter(Boolean).join("\n"));
-    setText(raised, alerts.map(words).join("\n"));
+    setText(unit, rate.unit);
+    setText(state, reading?.headline.status ?? (room.online ? "No data" : "Offline"));
+    setText(detail, [reading?.hint ?? WORDS.motions[reading?.motion], breaths].filter(Boolean).join("\n"));
+    setText(raised, listed.map(words).join("\n"));
+    room.pause.show(offered, room.pause_note);
     if (synthetic.hidden === room.synthetic) synthetic.hidden = !room.synthetic;
   }
 }
