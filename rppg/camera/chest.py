@@ -1,52 +1,135 @@
-"""Watches the chest of whoever the skin stage follows."""
+"""Finds a breathing body anywhere in the watched area, and stays on it."""
+
+from collections import deque
 
 from rppg.arrays import Image
-from rppg.motion.body import BodyFlow, Place
-from rppg.motion.breathing import GRID_HZ, Breathing, BreathingEstimator
+from rppg.motion.blocks import NOWHERE
+from rppg.motion.body import BodyFlow
+from rppg.motion.breathing import Rhythm
+from rppg.motion.field import GRID_HZ, MotionField
+from rppg.motion.flow import Grey
+from rppg.motion.likeness import Likeness
+from rppg.motion.locating import Locator, Place
+from rppg.motion.sleeper import SHORTEST_LOOK_S, Body, Sleeper
 from rppg.skin.samples import Sighting
+from rppg.subjects import Subject
 
-MOVED_WIDTHS = 0.25
-"""A face that has moved this far has taken the chest out of its blocks."""
-LONGEST_GAP_S = 1.0
+LONGEST_GAP_S = 3.0
+"""Across a longer gap between pictures, positions do not join up."""
 SAME_RATE = 0.06
-"""Movement this close to the pulse rate is the heartbeat."""
+"""Movement this close to the pulse rate is the same rhythm."""
+HEARTBEAT_WIDTHS = 4e-4
+"""Root mean square, in face widths: about 0.05 mm. Less is the heartbeat, or the codec."""
+CLEAR_BREATH_WIDTHS = 1.5e-3
+"""About 0.2 mm. No heartbeat moves a whole chest so far."""
+REDRAWING_PX = 0.08
+"""At each key frame the codec redraws every edge, in a rhythm of up to this depth."""
+PATIENCE_S = 12
+"""A child who rolls over in a close-up looks lifted out, and may then pause for 10 s."""
+SAME_HEAD = 0.75
+"""The likeness of a head that is as bare as it was. Cloth over any half of it scores far less."""
+HEAD_WIDTHS = 1.2
+HEAD_AGE_S = 6
+"""The head is compared with itself this long before it was lost, when no cloth had reached it."""
 
 
 class ChestWatch:
-    """Starts afresh whenever the subject moves: the new position may hide their breathing."""
+    """Push each picture, and `look` once a second."""
 
-    def __init__(self) -> None:
-        self.restart()
+    def __init__(self, area: tuple[int, int, int, int], subject: Subject) -> None:
+        self._subject = subject
+        self._flow = BodyFlow(area)
+        self._field = MotionField(self._flow.size)
+        self._locator = Locator()
+        self._sleeper: Sleeper | None = None
+        self._looked_s: float | None = None
+        self._keyframe_s: float | None = None
+        self._keyframes_per_min: float | None = None
+        self._heads: deque[tuple[Grey, Place]] = deque(maxlen=HEAD_AGE_S)
 
-    def restart(self) -> None:
-        """Forget the position and the breathing seen in it."""
-        self._flow: BodyFlow | None = None
-        self._estimator = BreathingEstimator()
-        self._looked_s = 0.0
-        self._keyframe = False
+    @property
+    def located(self) -> bool:
+        """Whether a body has been found and has not left."""
+        return self._sleeper is not None
 
-    def push(self, time_s: float, image: Image, sighting: Sighting, *, keyframe: bool) -> None:
-        """Take a frame in which the subject is at rest."""
-        self._keyframe |= keyframe
-        if self._flow and time_s - self._looked_s < 0.75 / GRID_HZ:
-            return
-        place = Place(complex(*sighting.centroid_px), complex(*sighting.down_px))
-        if self._flow is None or not self._continues(self._flow, time_s, image, place):
-            self.restart()
-            self._flow = BodyFlow(place, image.shape)
-        steps = self._flow.steps(image)
-        # At a key frame the codec redraws every edge, in a rhythm that would pass for breathing.
-        self._estimator.push(time_s, steps * (not self._keyframe))
-        self._looked_s, self._keyframe = time_s, False
+    @property
+    def at_rest(self) -> bool:
+        """Whether that body lies as it did when its breathing was last seen."""
+        return self._sleeper is not None and self._sleeper.at_rest
 
-    def estimate(self, pulse_bpm: float | None) -> Breathing:
-        """Call once a second."""
-        found = self._estimator.estimate()
-        if found.per_min and pulse_bpm and abs(found.per_min / pulse_bpm - 1) < SAME_RATE:
-            return Breathing()
-        return found
+    @property
+    def other_movement(self) -> bool:
+        """Whether something keeps moving that is not the sleeper."""
+        return self._sleeper.distracted if self._sleeper else self._locator.cluttered
 
-    def _continues(self, flow: BodyFlow, time_s: float, image: Image, place: Place) -> bool:
-        moved = abs(place.face - flow.place.face) / abs(flow.place.down)
-        in_time = time_s - self._looked_s < LONGEST_GAP_S
-        return in_time and moved < MOVED_WIDTHS and image.shape == flow.shape
+    def push(self, time_s: float, image: Image, *, keyframe: bool) -> None:
+        """Take a picture of the size that the area was given for."""
+        if keyframe:
+            if self._keyframe_s is not None and time_s > self._keyframe_s:
+                self._keyframes_per_min = 60 / (time_s - self._keyframe_s)
+            self._keyframe_s = time_s
+        if self._looked_s is not None:
+            if time_s - self._looked_s < 0.75 / GRID_HZ:
+                return
+            if time_s - self._looked_s > LONGEST_GAP_S:
+                self._field.restart()
+        self._field.push(time_s, self._flow.step(image))
+        self._looked_s = time_s
+
+    def relight(self) -> None:
+        """The camera has switched between colour and infrared."""
+        if self._sleeper:
+            self._sleeper.relight()
+
+    def look(self, face: Sighting | None, pulse_bpm: float | None, *, stirs: bool) -> Body:
+        """`stirs` says that the face is seen to move."""
+        field, picture = self._field, self._flow.picture
+        place = self._place_of(face) if face else None
+        field.advance(~NOWHERE if stirs else NOWHERE)
+        if place:
+            self._heads.append((picture, place))
+        if field.length_s < SHORTEST_LOOK_S:
+            return Body()
+
+        def allowed(rhythm: Rhythm) -> bool:
+            if same_rate(rhythm.per_min, self._keyframes_per_min) and rhythm.depth < REDRAWING_PX:
+                return False
+            return place is None or not self._is_heartbeat(rhythm, abs(place.down), pulse_bpm)
+
+        if self._sleeper is None and (rhythm := self._locator.search(field, place, allowed)):
+            patience_s = 0 if self._subject.name == "adult" else PATIENCE_S
+            self._sleeper, self._locator = Sleeper(field, rhythm, picture, patience_s), Locator()
+        if self._sleeper is None:
+            return Body()
+        head = place.head(field) if place else NOWHERE
+        body = self._sleeper.look(picture, head, allowed, stirs=stirs)
+        if self._sleeper.gone and not (place and stirs):
+            self._sleeper = None
+            if place is None:
+                self._heads.clear()
+            return Body()
+        return body
+
+    def head_is_bare(self) -> bool:
+        """Whether a face that was lost still looks as it did, so that nothing can be over it."""
+        if not self._heads:
+            return False
+        earlier, place = self._heads[0]
+        width = abs(place.down)
+        head = Likeness(earlier, self._flow.size, place.face, HEAD_WIDTHS * width)
+        return head.find(self._flow.picture, reach=width)[0] >= SAME_HEAD
+
+    def _place_of(self, face: Sighting) -> Place:
+        down = complex(*face.down_px) * self._flow.scale
+        return Place(self._flow.point(complex(*face.centroid_px)), down)
+
+    def _is_heartbeat(self, rhythm: Rhythm, face_width: float, pulse_bpm: float | None) -> bool:
+        if not same_rate(rhythm.per_min, pulse_bpm):
+            return rhythm.depth < HEARTBEAT_WIDTHS * face_width
+        too_fast = rhythm.per_min > self._subject.fastest_breaths_per_min
+        return too_fast or rhythm.depth < CLEAR_BREATH_WIDTHS * face_width
+
+
+def same_rate(breaths_per_min: float | None, pulse_bpm: float | None) -> bool:
+    """Whether two rates are those of one rhythm."""
+    return bool(breaths_per_min and pulse_bpm and abs(breaths_per_min / pulse_bpm - 1) < SAME_RATE)

@@ -17,7 +17,7 @@ from rppg.errors import InputError
 from rppg.pulse.core import Estimate
 from rppg.pulse.gate import Gate
 from rppg.pulse.schedule import Schedule
-from rppg.readings import Motion, Reading, Reason, Update
+from rppg.readings import Presence, Reading, Reason, Status, Update
 from rppg.subjects import subject_named
 from rppg.tables.numbers import LARGEST
 
@@ -52,7 +52,7 @@ class Monitor:
         region: tuple[int, int, int, int] | None = None,
         motion_gate: bool = True,
     ) -> None:
-        profile = subject_named(subject)
+        profile = self._profile = subject_named(subject)
         if method not in METHODS:
             raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
         if mode not in MODES:
@@ -112,7 +112,9 @@ class Monitor:
             require_opencv()
             from rppg.camera.scene import Scene
 
-            self._scene = Scene(self._lighting, region=self._region, classic=self._classic)
+            self._scene = Scene(
+                self._lighting, self._profile, region=self._region, classic=self._classic
+            )
         self._sample = self._scene.push(time_s, image, keyframe=keyframe)
         if self._sample.sighting:
             self._follow_lighting()
@@ -140,17 +142,22 @@ class Monitor:
             return self._gate.reading(time_s, estimate, None)
         if time_s - sample.time_s > STALE_S:
             return self._gate.reading(time_s, Estimate(doubt=Reason.NO_DATA), None)
-        if scene.motion is Motion.ABSENT:
+        figure = scene.figure(None if estimate.doubt else estimate.bpm)
+        if figure.presence is not Presence.FACE:
             estimate = Estimate(doubt=Reason.NO_SUBJECT)
         elif estimate.doubt is Reason.NO_DATA:  # pictures do arrive, so it has only just begun
             estimate = replace(estimate, doubt=Reason.WARMING_UP)
-        reading = self._gate.reading(time_s, estimate, scene.motion)
-        breathing = scene.breathing(reading.bpm)
+        elif figure.breathes_at_pulse:
+            estimate = replace(estimate, doubt=Reason.WEAK_PULSE)
+        reading = self._gate.reading(time_s, estimate, figure.motion)
+        reason = None if reading.bpm else figure.reason
         return replace(
             reading,
-            reason=advice_for(reading.reason, sample),
-            breaths_per_min=breathing.per_min,
-            breathing_motion=breathing.moving,
+            status=Status.NO_SIGNAL if figure.presence is Presence.BODY else reading.status,
+            reason=reason or advice_for(reading.reason, sample),
+            breaths_per_min=figure.breaths_per_min,
+            breathing_motion=figure.breathing_motion,
+            presence=figure.presence,
         )
 
 

@@ -1,4 +1,8 @@
-"""Small movements of the body, block by block, to a few hundredths of a pixel."""
+"""Small movements all over the watched area, block by block, to a hundredth of a pixel.
+
+Lengths in this package are in pixels of a picture whose longer side is `LONG_SIDE_PX`, whatever
+the camera's own size. Points are complex: x + iy.
+"""
 
 from dataclasses import dataclass
 
@@ -6,66 +10,59 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rppg.arrays import Floats, Image
-from rppg.motion.flow import BLOCK_PX, BLOCKS, READ_PX, block_flow, block_products, shrunk
-from rppg.pulse.kernels import inverses
+from rppg.motion.flow import BLOCK_PX, BLOCKS, READ_PX, Grey, block_flow, block_products, shrunk
 
-# Lengths are in face widths. The view also takes in some of the room, to tell a shaking camera by.
-CHEST_BELOW_FACE = 1.6
-VIEW_RADIUS = 3.2
-BODY_RADIUS = 2.0
-HEAD_RADIUS = 0.8
-"""The head is left out: it nods, and its pulse looks like movement."""
-MEAN_OF = 100
+LONG_SIDE_PX = 640
+MEAN_OF = 50
 """Pictures in the running mean whose gradients are used."""
+SMEARING_STEP = 0.25
+"""Grid pixels in one step. After a larger one, a block's mean no longer shows what is there."""
+
+Blocks = NDArray[np.bool_]
+"""A choice among the blocks, row by row."""
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
-    """Where the subject is. Points are complex: x + iy in pixels."""
+class Step:
+    """What happened between two pictures."""
 
-    face: complex
-    down: complex
-    """One face width, towards the chin."""
+    shifts: Floats
+    """(blocks, 2): right and down."""
+    response: Floats
+    """(blocks, 2, 2): a flat block, or one along an edge, shows only part of a true shift."""
+    redrawn: Blocks
+    """Changed in a way that no small shift explains."""
 
 
 class BodyFlow:
-    """Lucas-Kanade flow in a grid that stays put around the chest, blind to changes of light."""
+    """Lucas-Kanade flow in a grid over an area (x, y, width, height), blind to changes of light."""
 
-    def __init__(self, place: Place, shape: tuple[int, ...]) -> None:
-        self.place = place
-        self.shape = shape
-        width_px = abs(place.down)
-        chest = place.face + CHEST_BELOW_FACE * place.down
-        columns = _span(chest.real, VIEW_RADIUS * width_px, shape[1])
-        rows = _span(chest.imag, VIEW_RADIUS * width_px, shape[0])
-        middles = (np.arange(BLOCKS) + 0.5) / BLOCKS
-        sides_px = np.array([span.stop - span.start for span in (columns, rows)])
-        xs, ys = columns.start + sides_px[0] * middles, rows.start + sides_px[1] * middles
-        centres = (xs + 1j * ys[:, None]).ravel()
-        head_px = HEAD_RADIUS * width_px + sides_px.mean() / BLOCKS / 2
-        self._on_body = np.abs(centres - chest) < BODY_RADIUS * width_px
-        self._on_body &= np.abs(centres - place.face) > head_px
-        self._widths_per_px = sides_px / (BLOCKS * BLOCK_PX) / width_px
-        self._columns, self._rows = _spread_over(columns), _spread_over(rows)
+    def __init__(self, area: tuple[int, int, int, int]) -> None:
+        x, y, width, height = area
+        self._origin = complex(x, y)
+        self.scale = LONG_SIDE_PX / max(width, height)
+        self.size = complex(width, height) * self.scale
+        self._unit = np.array([width, height]) * self.scale / (BLOCKS * BLOCK_PX)
+        self._columns, self._rows = _spread_over(x, width), _spread_over(y, height)
         self._mean = np.zeros((BLOCKS * BLOCK_PX,) * 2, np.float32)
-        self._count = 0
-        self._last: NDArray[np.float32] | None = None
+        self._counts = np.zeros(BLOCKS**2)
+        self.picture: Grey = self._mean
+        """The last one, on the grid's own square raster."""
 
-    def steps(self, image: Image) -> Floats:
-        """Movement since the last picture, as x and y: the room's, then each body block's own."""
+    def point(self, frame_px: complex) -> complex:
+        """A place in the frame, in this package's lengths."""
+        return (frame_px - self._origin) * self.scale
+
+    def step(self, image: Image) -> Step:
+        """Take the next picture."""
         new = shrunk(np.ascontiguousarray(image), self._columns, self._rows)
-        old, self._last = new if self._last is None else self._last, new
+        old, self.picture = new if self.picture is self._mean else self.picture, new
         # Gradients of one noisy picture would make the summed steps wander.
-        self._count = min(self._count + 1, MEAN_OF)
-        normal, change = block_products(self._mean, 1 / self._count, old, new)
-        return block_flow(inverses(normal), change, self._on_body, self._widths_per_px)
+        self._counts = np.minimum(self._counts + 1, MEAN_OF)
+        flow, response, redrawn = block_flow(block_products(self._mean, 1 / self._counts, old, new))
+        self._counts[redrawn | (np.hypot(*flow.T) > SMEARING_STEP)] = 1
+        return Step(flow * self._unit, response * (self._unit[:, None] / self._unit), redrawn)
 
 
-def _spread_over(span: slice) -> NDArray[np.uint32]:
-    places = span.start + np.arange(READ_PX) * (span.stop - span.start) // READ_PX
-    return np.asarray(places, np.uint32)
-
-
-def _span(middle: float, radius: float, length: int) -> slice:
-    first = min(max(round(middle - radius), 0), length - 1)
-    return slice(first, min(max(round(middle + radius), first + 1), length))
+def _spread_over(start: int, length: int) -> NDArray[np.uint32]:
+    return np.asarray(start + np.arange(READ_PX) * length // READ_PX, np.uint32)

@@ -1,157 +1,137 @@
-"""The breathing rate in the movements of the body, and whether those have stopped."""
+"""The separate rhythms in a picture's movement that could be breathing."""
 
-import math
-from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.motion.patterns import main_pattern, noise_of, strongest_near, without_drift
+from rppg.motion.blocks import NOWHERE, grown, joined
+from rppg.motion.body import Blocks
+from rppg.motion.field import GRID_HZ, MotionField, sizes
+from rppg.motion.patterns import roughness, strongest_near, unevenness, without_drift
 from rppg.pulse.autocorrelation import period_of
-from rppg.pulse.resample import Resampler
 
 RANGE_PER_MIN = (8, 70)
 RANGE_SLACK = 0.1
-GRID_HZ = 8
-WINDOWS_S = (7, 11, 16, 23, 32)
+WINDOWS_S = (7, 10, 13, 16, 19, 23, 32)
 """The shortest that holds enough breaths is used, so a fast rate is found, and followed, sooner."""
 FEWEST_BREATHS = 3.4
 CLARITY = 0.55
 """How well the movement must repeat itself, breath by breath."""
-STEADY_S = 3
-STEADY_SHARE = 0.15
-"""Estimates must agree this well for this long before one is shown."""
-SMALLEST_BREATH = 4e-4
-"""Root mean square, in face widths: about 0.05 mm. Less is the heartbeat, or the codec."""
+SMALLEST_PX = 0.03
+"""Root mean square. A codec moves the edges of a still picture by up to half of this."""
 ABOVE_NOISE = 2.0
-"""How much larger than the strongest pattern in noise alone the movement must be."""
-ROOM = 2
-"""The first channels are the movement of the whole picture."""
-ABOVE_SHAKE = 3.0
-"""The body must move this much more than the room does in the same rhythm."""
-SHALLOWEST = 0.3
-"""Movement under this share of the usual depth is no breath."""
-KNOWN_AFTER_S = 10
-"""Breathing must have been seen this long before its end can be told from a poor view."""
+SEED_ABOVE_NOISE = 1.5
+_LEAST_NOISE_PX = 0.003
+IN_STEP = 0.5
+"""A block belongs to a rhythm that explains this share of its movement."""
+CORE_SHARE = 0.45
+"""The core of a rhythm moves at least this share as far as its peak."""
+FEWEST_BLOCKS = 3
+WILD_SHARE = 0.2
+"""With more of its core in large movement, a rhythm is a turn or a toy."""
+MOST_SOURCES = 5
+SIGH = 3.0
+"""Times the wave's median size. Beyond it the wave is flattened, or one sigh would be all of it."""
 
 
-@dataclass(frozen=True, slots=True)
-class Breathing:
-    """What one second's look at the body found."""
+@dataclass(frozen=True, slots=True, eq=False)
+class Rhythm:
+    """Blocks that move to and fro together."""
 
-    per_min: float | None = None
-    moving: bool | None = None
-    """False only if breathing was seen in this position, and there is no movement now."""
-
-
-@dataclass(frozen=True, slots=True)
-class _Breath:
     per_min: float
-    pattern: Floats
-    """Channel weights that make the breathing wave."""
+    clarity: float
+    wave: Floats
+    """At `GRID_HZ`, up to now."""
+    core: Blocks
     depth: float
+    """The core's median swing."""
+
+    @property
+    def seconds(self) -> float:
+        return len(self.wave) / GRID_HZ
+
+    @property
+    def breaths(self) -> float:
+        return self.per_min / 60 * self.seconds
+
+    @property
+    def unevenness(self) -> float:
+        """0 for clockwork."""
+        return unevenness(self.wave, self.per_min / 60 / GRID_HZ)
 
 
-class BreathingEstimator:
-    """For one unchanged position of the subject."""
-
-    def __init__(self) -> None:
-        self._resampler = Resampler(GRID_HZ)
-        self._position: Floats | float = 0.0
-        self._times_s: list[float] = []
-        self._steps: list[Floats] = []
-        self._positions: Floats = np.empty((0, 0))
-        self._recent: deque[float] = deque(maxlen=STEADY_S)
-        self._usual: _Breath | None = None
-        self._seen_s = 0
-
-    def push(self, time_s: float, steps: Floats) -> None:
-        """Take the movement since the last push in face widths, as `BodyFlow` gives it."""
-        self._times_s.append(time_s)
-        self._steps.append(steps)
-
-    def estimate(self) -> Breathing:
-        """Call once a second."""
-        positions = self._catch_up()
-        windows = (positions[-s * GRID_HZ :] for s in WINDOWS_S if len(positions) >= s * GRID_HZ)
-        breath = (
-            next(filter(None, map(_breath_in, windows)), None)
-            if positions.size > ROOM * len(positions)
-            else None
-        )
-        if breath and _depth_now(positions, breath) > 1.5 * SHALLOWEST * breath.depth:
-            self._recent.append(breath.per_min)
-            if (
-                len(self._recent) == STEADY_S
-                and max(self._recent) - min(self._recent) < STEADY_SHARE * breath.per_min
-            ):
-                self._learn(breath)
-                return Breathing(breath.per_min, moving=True)
-        else:
-            self._recent.clear()
-        return Breathing(moving=self._moving(positions))
-
-    def _catch_up(self) -> Floats:
-        """The even grid of positions, with the steps pushed since the last call."""
-        if self._steps:
-            places = self._position + np.cumsum(self._steps, axis=0)
-            _, rows = self._resampler.push(np.array(self._times_s), places)
-            self._position, self._times_s, self._steps = places[-1], [], []
-            known = self._positions if len(self._positions) else rows[:0]
-            self._positions = np.concatenate([known, rows])[-max(WINDOWS_S) * GRID_HZ :]
-        return self._positions
-
-    def _learn(self, breath: _Breath) -> None:
-        # Slowly, so that neither a sigh nor the last breaths before a pause become the norm.
-        self._seen_s += 1
-        known = self._usual.depth if self._usual else breath.depth
-        depth = known * (breath.depth / known) ** (1 / min(self._seen_s, 6 * KNOWN_AFTER_S))
-        self._usual = _Breath(breath.per_min, breath.pattern, depth)
-
-    def _moving(self, positions: Floats) -> bool | None:
-        if self._usual is None or self._seen_s < KNOWN_AFTER_S:
-            return None
-        limit = SHALLOWEST * self._usual.depth
-        if _depth_now(positions, self._usual) < limit:
-            return _stirs(positions, self._usual)
-        noise = float(noise_of(positions[-4 * GRID_HZ :] @ self._usual.pattern[:, None])[0])
-        return True if noise < limit else None
+def rhythms(
+    field: MotionField, among: Blocks, wild_px: float, fewest_breaths: float = FEWEST_BREATHS
+) -> Iterator[Rhythm]:
+    """Each rhythm among these blocks, in the shortest window that shows it."""
+    for seconds in WINDOWS_S:
+        if seconds > field.length_s or among.sum() < FEWEST_BLOCKS:
+            return
+        wild = field.wild(seconds, wild_px)
+        for wave, core, whole, depth in _sources(field, among, seconds):
+            if wild[core].mean() > WILD_SHARE or not (timing := _timing(wave)):
+                continue
+            rhythm = Rhythm(*timing, wave, core, depth)
+            if rhythm.breaths >= fewest_breaths:
+                among = among & ~grown(whole)
+                yield rhythm
 
 
-def _depth_now(positions: Floats, breath: _Breath) -> float:
-    return float((_last_breath(positions, breath) @ breath.pattern).std())
+def out_of_step(field: MotionField, rhythm: Rhythm) -> Floats:
+    """Each block's swing, where that has little to do with the rhythm; elsewhere 0."""
+    paths = field.paths(rhythm.seconds)
+    level = without_drift(paths)
+    swing = sizes(level)
+    apart = _part(level, rhythm.wave) ** 2 < IN_STEP * swing**2
+    return np.where(apart & (swing > ABOVE_NOISE * sizes(roughness(paths))), swing, 0)
 
 
-def _stirs(positions: Floats, usual: _Breath) -> bool:
-    """Whether some other part moves as much as breathing did, as after a shift of the body."""
-    depths = _last_breath(positions, usual).std(axis=0)
-    deep = depths > 2 * SHALLOWEST * usual.depth * np.abs(usual.pattern).max()
-    return bool(np.any((deep & (depths > 2 * ABOVE_NOISE * noise_of(positions)))[ROOM:]))
+def _sources(
+    field: MotionField, among: Blocks, seconds: int
+) -> Iterator[tuple[Floats, Blocks, Blocks, float]]:
+    """The wave, core, whole extent and depth of whatever moves, largest first."""
+    paths = field.paths(seconds, among)
+    level, noise = without_drift(paths), sizes(roughness(paths)) + _LEAST_NOISE_PX
+    swing = sizes(level)
+    least = max(SMALLEST_PX, ABOVE_NOISE * field.shake_left)
+    free = np.ones(len(swing), np.bool_)
+    for _ in range(MOST_SOURCES):
+        strength = swing / noise * (free & (swing > least))
+        seed = int(np.argmax(strength))
+        if strength[seed] < SEED_ABOVE_NOISE:
+            return
+        pair = level[:, 2 * seed : 2 * seed + 2]
+        wave = pair @ np.linalg.eigh(pair.T @ pair)[1][:, -1]
+        members = free & (_part(level, wave) ** 2 > IN_STEP * swing**2)
+        members[seed] = True
+        wave = level @ (wave @ level * (members / noise**2).repeat(2))
+        part = _part(level, wave) * members
+        whole, core, peak = NOWHERE.copy(), NOWHERE.copy(), NOWHERE.copy()
+        whole[among], core[among] = members, part >= CORE_SHARE * part.max()
+        peak[among] = part == part.max()
+        core &= joined(whole, peak)
+        free &= ~(whole | grown(core))[among]
+        depth = float(np.median(part[core[among]]))
+        big_enough = core.sum() >= FEWEST_BLOCKS and depth >= least
+        if big_enough and depth > SEED_ABOVE_NOISE * np.median(noise[core[among]]):
+            yield wave / wave.std(), core, whole, depth
 
 
-def _last_breath(positions: Floats, breath: _Breath) -> Floats:
-    """The newest samples that span a breath, lightly smoothed."""
-    recent = positions[-round(GRID_HZ * max(60 / breath.per_min, 3)) :]
-    return (recent[:-2] + recent[1:-1] + recent[2:]) / 3
+def _part(level: Floats, wave: Floats) -> Floats:
+    """The swing of each block that goes with a wave."""
+    return sizes((wave @ level)[None] / np.sqrt(len(wave) * (wave @ wave)))
 
 
-def _breath_in(positions: Floats) -> _Breath | None:
-    """The strongest pattern of movement that the channels share, if it is breathing."""
-    noise = noise_of(positions)
-    weights, wave, size, depths = main_pattern(without_drift(positions), noise, ROOM)
-    if size < ABOVE_NOISE * (1 + math.sqrt(len(noise) / len(positions))):
-        return None
-    if depths[ROOM:].max() < max(SMALLEST_BREATH, ABOVE_SHAKE * math.hypot(*depths[:ROOM])):
-        return None
+def _timing(wave: Floats) -> tuple[float, float] | None:
+    """The rate a minute and its clarity, if the wave repeats as breathing may."""
+    limit = SIGH * np.median(np.abs(wave)) + 1e-9
+    wave = np.tanh(wave / limit)
     # Looking far above the range keeps a fast vibration from passing as a fraction of its rate.
     slowest, fastest = RANGE_PER_MIN
     period = period_of(wave, GRID_HZ, slowest * (1 - RANGE_SLACK), 60 * GRID_HZ / 2.5)
     if period is None or period.clarity < CLARITY or period.bpm > fastest * (1 + RANGE_SLACK):
         return None
-    if period.bpm / 60 * len(wave) / GRID_HZ < FEWEST_BREATHS:
-        return None
     # One period is too few samples to time a fast rate; the spectrum uses them all.
-    per_min = strongest_near(wave, period.bpm / 60 / GRID_HZ) * 60 * GRID_HZ
-    scale = np.linalg.norm(weights / noise)
-    return _Breath(per_min, weights / noise / scale, float(size / scale))
+    return strongest_near(wave, period.bpm / 60 / GRID_HZ) * 60 * GRID_HZ, period.clarity

@@ -6,17 +6,21 @@ from numpy.typing import NDArray
 from rppg.arrays import Floats, Image
 from rppg.jit import compiled_for_speed, vectorised
 
-BLOCKS = 10
+BLOCKS = 16
 BLOCK_PX = 10
 READ_PX = 3 * BLOCKS * BLOCK_PX
 """Only this many pixels each way are read, whatever the size of the view, which bounds the cost."""
-FLAT_GRADIENT = 0.3
-"""Levels a pixel. A flatter block shows no movement, only noise."""
+FLAT_GRADIENT = 1.2
+"""Levels a pixel. A flatter block shows little movement and much noise, so it has less say."""
+JOLT_LEVELS = 1.0
+"""A change this large that is no shift, such as a clock's next digit, is kept out of the flow."""
+REDRAWN_SHARE, REDRAWN_LEVELS = 0.2, 2.0
+"""A block shows something else once this share of its variance, and this much more, is new."""
 
 Grey = NDArray[np.float32]
 
 _SIDE = BLOCKS * BLOCK_PX
-_RIDGE = (FLAT_GRADIENT**2, FLAT_GRADIENT**2, 1e-3)
+_RIDGE = 0.02  # of the blocks' votes: along a lone edge nothing is seen to move
 _BINOMIAL = np.array([1, 4, 6, 4, 1], np.float32) / 16
 _TWO, _EIGHTH = np.float32(2), np.float32(1 / 8)
 
@@ -59,16 +63,14 @@ def _mirrored(row: int) -> int:
 
 
 @vectorised
-def block_products(mean: Grey, share: float, old: Grey, new: Grey) -> tuple[Floats, Floats]:
-    """Give `new` its share of the running `mean`; then each block's normal equations.
+def block_products(mean: Grey, shares: Floats, old: Grey, new: Grey) -> Floats:
+    """Give `new` each block's share of the running `mean`; then each block's normal equations.
 
     They fit the change with the two gradients of the mean. Taking out each block's average, and
     fitting the mean picture itself too, absorbs a lamp's offset and gain.
     """
-    for y in range(_SIDE):
-        for x in range(_SIDE):
-            mean[y, x] += np.float32(share) * (new[y, x] - mean[y, x])
-    normal, change = np.empty((BLOCKS**2, 3, 3)), np.empty((BLOCKS**2, 3))
+    _blend(mean, shares, new)
+    products = np.empty((BLOCKS**2, 7))
     row = np.empty((4, _SIDE), np.float32)
     blocks = np.empty((BLOCKS, 4, BLOCK_PX**2), np.float32)
     for band in range(BLOCKS):
@@ -84,10 +86,17 @@ def block_products(mean: Grey, share: float, old: Grey, new: Grey) -> tuple[Floa
                             plane, block * BLOCK_PX + k
                         ]
         for block in range(BLOCKS):
-            _covariances(
-                blocks[block], normal[band * BLOCKS + block], change[band * BLOCKS + block]
-            )
-    return normal, change
+            _covariances(blocks[block], products[band * BLOCKS + block])
+    return products
+
+
+@vectorised
+def _blend(mean: Grey, shares: Floats, new: Grey) -> None:
+    for y in range(_SIDE):
+        for block in range(BLOCKS):
+            share = np.float32(shares[y // BLOCK_PX * BLOCKS + block])
+            for x in range(block * BLOCK_PX, (block + 1) * BLOCK_PX):
+                mean[y, x] += share * (new[y, x] - mean[y, x])
 
 
 @vectorised
@@ -105,51 +114,56 @@ def _gradients(picture: Grey, y: int, out: Grey) -> None:
 
 
 @vectorised
-def _covariances(planes: Grey, normal: Floats, change: Floats) -> None:
-    """Of one block's gradients x and y, picture p and change c."""
-    x1 = y1 = p1 = c1 = xx = xy = xp = xc = yy = yp = yc = pp = pc = 0.0
+def _covariances(planes: Grey, out: Floats) -> None:
+    """Of one block's gradients x and y and change c, less what its picture p explains; then pp."""
+    x1 = y1 = p1 = c1 = xx = xy = xp = xc = yy = yp = yc = pp = pc = cc = 0.0
     for n in range(BLOCK_PX**2):
         x, y = np.float64(planes[0, n]), np.float64(planes[1, n])
         p, c = np.float64(planes[2, n]), np.float64(planes[3, n])
         x1, y1, p1, c1 = x1 + x, y1 + y, p1 + p, c1 + c
-        xx, xy, xp, xc = xx + x * x, xy + x * y, xp + x * p, xc + x * c
+        xx, xy, xp, xc, cc = xx + x * x, xy + x * y, xp + x * p, xc + x * c, cc + c * c
         yy, yp, yc, pp, pc = yy + y * y, yp + y * p, yc + y * c, pp + p * p, pc + p * c
     each = 1 / BLOCK_PX**2
-    normal[0, 0] = each * (xx - each * x1 * x1) + _RIDGE[0]
-    normal[1, 1] = each * (yy - each * y1 * y1) + _RIDGE[1]
-    normal[2, 2] = each * (pp - each * p1 * p1) + _RIDGE[2]
-    normal[0, 1] = normal[1, 0] = each * (xy - each * x1 * y1)
-    normal[0, 2] = normal[2, 0] = each * (xp - each * x1 * p1)
-    normal[1, 2] = normal[2, 1] = each * (yp - each * y1 * p1)
-    change[0], change[1] = each * (xc - each * x1 * c1), each * (yc - each * y1 * c1)
-    change[2] = each * (pc - each * p1 * c1)
+    xp, yp, pc = xp - each * x1 * p1, yp - each * y1 * p1, pc - each * p1 * c1
+    pp = pp - each * p1 * p1 + 0.1
+    out[0] = each * (xx - each * x1 * x1 - xp * xp / pp)
+    out[1] = each * (xy - each * x1 * y1 - xp * yp / pp)
+    out[2] = each * (yy - each * y1 * y1 - yp * yp / pp)
+    out[3] = each * (xc - each * x1 * c1 - xp * pc / pp)
+    out[4] = each * (yc - each * y1 * c1 - yp * pc / pp)
+    out[5] = each * (cc - each * c1 * c1 - pc * pc / pp)
+    out[6] = each * pp
 
 
 @compiled_for_speed
-def block_flow(inverse: Floats, change: Floats, on_body: NDArray[np.bool_], unit: Floats) -> Floats:
-    """As x and y, times `unit`: the shake that the room shares, then each body block's own."""
-    flow, response = np.zeros((len(change), 2)), np.empty((len(change), 2, 2))
-    room_flow, room = np.zeros(2), np.zeros((2, 2))
-    room[0, 0] = room[1, 1] = 1e-3
-    for block in range(len(change)):
-        in_room = not on_body[block]
-        for i in range(2):
-            for j in range(3):
-                flow[block, i] += inverse[block, i, j] * change[block, j]
-            room_flow[i] += in_room * flow[block, i]
-            for j in range(2):
-                # A block along an edge, or a flat one, sees only part of any movement.
-                response[block, i, j] = (i == j) - inverse[block, i, j] * _RIDGE[j]
-                room[i, j] += in_room * response[block, i, j]
-    determinant = room[0, 0] * room[1, 1] - room[0, 1] * room[1, 0]
-    shake_x = (room[1, 1] * room_flow[0] - room[0, 1] * room_flow[1]) / determinant
-    shake_y = (room[0, 0] * room_flow[1] - room[1, 0] * room_flow[0]) / determinant
+def block_flow(products: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """Each block's shift, how much of a true shift that shows (2 x 2), and whether it is redrawn.
 
-    steps = np.empty(2 + 2 * len(change))
-    steps[0], steps[1], count = shake_x * unit[0], shake_y * unit[1], 2
-    for block in range(len(change)):
-        for i in range(2 * on_body[block]):
-            shaken = response[block, i, 0] * shake_x + response[block, i, 1] * shake_y
-            steps[count] = (flow[block, i] - shaken) * unit[i]
-            count += 1
-    return steps[:count]
+    A block's neighbours vote with it. A body moves them all one way; noise and codecs do not.
+    """
+    votes, redrawn = np.zeros((BLOCKS**2, 5)), np.empty(BLOCKS**2, np.bool_)
+    for block in range(BLOCKS**2):
+        xx, xy, yy, xc, yc, cc, pp = products[block]
+        a, d = xx + 1e-3, yy + 1e-3
+        shifted = (d * xc * xc - 2 * xy * xc * yc + a * yc * yc) / (a * d - xy * xy)
+        redrawn[block] = cc - shifted > REDRAWN_SHARE * pp + REDRAWN_LEVELS**2
+        if cc - shifted < max(JOLT_LEVELS**2, shifted):
+            for k in range(5):
+                votes[block, k] = products[block, k] / (xx + yy + FLAT_GRADIENT**2)
+    flow, response = np.empty((BLOCKS**2, 2)), np.empty((BLOCKS**2, 2, 2))
+    pool = np.empty(5)
+    for block in range(BLOCKS**2):
+        row, column = divmod(block, BLOCKS)
+        for k in range(5):
+            pool[k] = 0.0
+        for y in range(max(row - 1, 0), min(row + 2, BLOCKS)):
+            for x in range(max(column - 1, 0), min(column + 2, BLOCKS)):
+                weight = (2 - abs(y - row)) * (2 - abs(x - column)) / 16
+                for k in range(5):
+                    pool[k] += weight * votes[y * BLOCKS + x, k]
+        a, b, d = pool[0] + _RIDGE, pool[1], pool[2] + _RIDGE
+        a, b, d = d / (a * d - b * b), -b / (a * d - b * b), a / (a * d - b * b)
+        flow[block, 0], flow[block, 1] = a * pool[3] + b * pool[4], b * pool[3] + d * pool[4]
+        response[block, 0, 0], response[block, 1, 1] = 1 - _RIDGE * a, 1 - _RIDGE * d
+        response[block, 0, 1] = response[block, 1, 0] = -_RIDGE * b
+    return flow, response, redrawn

@@ -1,4 +1,4 @@
-"""What (samples, channels) positions have in common, and at what rate it swings."""
+"""The noise and drift in (samples, channels) positions, and the rate at which a wave swings."""
 
 import cmath
 import math
@@ -7,90 +7,41 @@ from functools import cache
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.jit import compiled_for_speed, vectorised
-from rppg.pulse.kernels import quantile
-
-_ROUNDS = 4  # of power iteration, from a start that is already close
+from rppg.jit import compiled_for_speed
 
 
-@compiled_for_speed
-def noise_of(positions: Floats) -> Floats:
-    """Each channel's standard deviation from sample to sample, which breathing barely touches."""
-    noise, jerks = np.empty(positions.shape[1]), np.empty(len(positions) - 3)
-    for k in range(len(noise)):
-        for n in range(len(jerks)):
-            outer = positions[n + 3, k] - positions[n, k]
-            jerks[n] = abs(outer - 3 * (positions[n + 2, k] - positions[n + 1, k]))
-        noise[k] = quantile(jerks, 0.5) / 2 + 1e-7
-    return noise
+def roughness(positions: Floats) -> Floats:
+    """What changes from sample to sample, at about the size of the noise that would cause it.
+
+    Breathing is too smooth to count. A jump does count, as at a key frame or a clock's next digit.
+    """
+    return np.asarray(np.diff(positions, 4, axis=0) / 6)
 
 
-def without_drift(positions: Floats) -> Floats:
-    """Less each channel's best parabola, which leaves it a mean of 0."""
-    drift = _parabolas(len(positions))
+def without_drift(positions: Floats, degree: int = 2) -> Floats:
+    """Less each channel's best polynomial, which leaves it a mean of 0."""
+    drift = _polynomials(len(positions), degree)
     return np.asarray(positions - drift @ (drift.T @ positions))
 
 
 @cache
-def _parabolas(length: int) -> Floats:
-    return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, length), 3))[0], np.float64)
+def _polynomials(length: int, degree: int) -> Floats:
+    powers = np.vander(np.linspace(-1, 1, length), degree + 1)
+    return np.asarray(np.linalg.qr(powers)[0], np.float64)
 
 
-@vectorised
-def main_pattern(level: Floats, noise: Floats, first: int) -> tuple[Floats, Floats, float, Floats]:
-    """The first principal component of the channels from `first` on, each over its noise.
-
-    Gives its weights, its wave, and the standard deviation of the wave and of its part in each
-    channel.
-    """
-    samples, channels = level.shape
-    gains, energy, wave = np.zeros(channels), np.zeros(channels), np.empty(samples)
-    strongest = 0
-    for k in range(first, channels):
-        gains[k] = 1 / noise[k]
-        for n in range(samples):
-            energy[k] += (gains[k] * level[n, k]) ** 2
-        strongest = k if energy[k] > energy[strongest] else strongest
-    for n in range(samples):
-        wave[n] = level[n, strongest]
-    weights = _shares(level, wave)
-    for k in range(channels):
-        weights[k] = math.copysign(energy[k], weights[k])
-    for _ in range(_ROUNDS):
-        weights = _shares(level, _wave(level, gains, weights))
-        length = 0.0
-        for k in range(channels):
-            weights[k] *= gains[k]
-            length += weights[k] ** 2
-        for k in range(channels):
-            weights[k] /= math.sqrt(length) + 1e-300
-    wave, power = _wave(level, gains, weights), 0.0
-    for n in range(samples):
-        power += wave[n] ** 2
-    size, depths = math.sqrt(power / samples), _shares(level, wave)
-    for k in range(channels):
-        depths[k] = abs(depths[k]) / samples / size
-    return weights, wave, size, depths
-
-
-@vectorised
-def _wave(level: Floats, gains: Floats, weights: Floats) -> Floats:
-    wave = np.empty(len(level))
-    for n in range(len(level)):
-        total = 0.0
-        for k in range(len(weights)):
-            total += level[n, k] * gains[k] * weights[k]
-        wave[n] = total
-    return wave
-
-
-@vectorised
-def _shares(level: Floats, wave: Floats) -> Floats:
-    shares = np.zeros(level.shape[1])
-    for n in range(len(level)):
-        for k in range(len(shares)):
-            shares[k] += level[n, k] * wave[n]
-    return shares
+def unevenness(wave: Floats, cycles: float) -> float:
+    """The share of a wave's size that one shape, repeated at a rate near this, leaves over."""
+    smooth = (wave[:-2] + wave[1:-1] + wave[2:]) / 3
+    samples = np.arange(len(smooth)) - len(smooth) / 2
+    angles = np.outer(math.tau * cycles * samples, (1, 2, 3))
+    waves = np.c_[np.cos(angles), np.sin(angles)]
+    basis = np.c_[waves, _polynomials(len(smooth), 2)]
+    shape = np.linalg.lstsq(basis, smooth)[0]
+    # How the fitted shape changes with its rate, which is known only roughly.
+    slope = waves @ (np.r_[shape[3:6], -shape[:3]] * (1, 2, 3, 1, 2, 3))
+    basis = np.c_[basis, slope * samples / len(samples)]
+    return float((smooth - basis @ np.linalg.lstsq(basis, smooth)[0]).std() / smooth.std())
 
 
 @compiled_for_speed

@@ -17,6 +17,7 @@ CLOSER_LOOKS = 3  # each corrects the size and roll of the one before
 MIN_FACE_PX = 16  # a smaller face has no features to follow
 # Looks are rationed by data time. Savings pay for a quick sweep at the start and after a loss.
 LOOKS_PER_S = 5.0
+UNHURRIED_LOOKS_PER_S = 2.0  # what this saves pays for watching the body
 SAVED_LOOKS = 70.0
 SWEEP_LOOKS_PER_S = 45.0
 MAX_LOOKS_PER_FRAME = 4  # keeps a live source from stalling
@@ -76,10 +77,11 @@ class FaceSearch:
         self._likely_s = -math.inf
         self._sweep = _sweep(self._area)
 
-    def find(self, time_s: float, image: Image) -> Face | None:
+    def find(self, time_s: float, image: Image, *, unhurried: bool = False) -> Face | None:
         """Spend the looks that are due by now."""
         elapsed_s = math.inf if self._time_s is None else max(time_s - self._time_s, 0.0)
-        self._savings = min(self._savings + LOOKS_PER_S * elapsed_s, SAVED_LOOKS)
+        looks_per_s = UNHURRIED_LOOKS_PER_S if unhurried else LOOKS_PER_S
+        self._savings = min(self._savings + looks_per_s * elapsed_s, SAVED_LOOKS)
         self._time_s = time_s
         for _ in range(math.ceil(min(SWEEP_LOOKS_PER_S * elapsed_s, MAX_LOOKS_PER_FRAME))):
             if self._savings < 1:

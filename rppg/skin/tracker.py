@@ -38,6 +38,13 @@ class SkinTracker:
         self._lost: FaceLock | None = None
         self._tracks = 0
         self._present = False
+        self.unhurried = False
+        """Set while whoever is there lies still, so that no face is likely to appear."""
+
+    @property
+    def area(self) -> tuple[int, int, int, int]:
+        """The watched part of the frame just pushed: x, y, width and height."""
+        return self._area.x, self._area.y, self._area.width, self._area.height
 
     def push(self, time_s: float, image_bgr: Image) -> SkinSample:
         """Measure one frame."""
@@ -92,7 +99,7 @@ class SkinTracker:
     def _find(self, time_s: float, image: Image) -> FaceLock | None:
         if self._lost and self._lost.returns(time_s, image):
             return self._lost
-        face = self._search.find(time_s, image)
+        face = self._search.find(time_s, image, unhurried=self.unhurried)
         return FaceLock(self._detector, time_s, image, face) if face else None
 
 

@@ -1,0 +1,34 @@
+"""Shapes made of the grid's blocks."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from rppg.motion.body import Blocks
+from rppg.motion.flow import BLOCKS
+
+NOWHERE: Blocks = np.zeros(BLOCKS**2, np.bool_)
+BORDER: Blocks = np.pad(np.zeros((BLOCKS - 2,) * 2, np.bool_), 1, constant_values=True).ravel()
+
+
+def centres(size: complex) -> NDArray[np.complex128]:
+    """The middle of each block, in an area of this width and height."""
+    middles = (np.arange(BLOCKS) + 0.5) / BLOCKS
+    return np.asarray(size.real * middles + 1j * size.imag * middles[:, None]).ravel()
+
+
+def grown(blocks: Blocks, by: int = 1) -> Blocks:
+    """With all that lies within so many blocks."""
+    return np.asarray(cv2.dilate(_square(blocks), np.ones((2 * by + 1,) * 2, np.uint8)) > 0).ravel()
+
+
+def joined(blocks: Blocks, to: Blocks) -> Blocks:
+    """The unbroken patches among `blocks` that have a block in `to`."""
+    count, labels = cv2.connectedComponents(_square(blocks))
+    chosen = np.zeros(count, np.bool_)
+    chosen[labels.ravel()[blocks & to]] = True
+    return np.asarray(chosen[labels.ravel()])
+
+
+def _square(blocks: Blocks) -> NDArray[np.uint8]:
+    return blocks.reshape(BLOCKS, BLOCKS).astype(np.uint8)
