@@ -7,8 +7,8 @@ from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Count, Evidence
 from rppg.pulse.spectrum import BPM, GRID_HZ, TINY, bin_of, power_of, spectra
 
-SPAN = 10 * GRID_HZ
-"""Two or three breaths, over which their swing of the rate averages out."""
+SPAN = 12 * GRID_HZ
+"""Three breaths or more, over which their swing of the rate averages out."""
 SWING = 0.1
 """How far the rate usually swings to either side, as a share of it."""
 TAPERED_SHARE = 0.3
