@@ -27,7 +27,7 @@ class Site:
     def __init__(self, still=None):
         self.asked = []
         about = About(title="<b>Cot</b>", synthetic=False, still=bool(still))
-        self.board = MonitorBoard(about, self.asked.append)
+        self.board = MonitorBoard(about, self.asked.append, pause=self.asked.append)
         self.board.send(Update(alerts=(Alert(kind=AlertKind.ABSENT, since_s=0),)))
         self.dashboard = Dashboard(self.board, Address("127.0.0.1", 0), TOKEN, still)
         self.place = ("127.0.0.1", self.dashboard.address.port)
@@ -89,6 +89,18 @@ def test_bad_requests_are_refused_and_silence_nothing(site):
     assert site.ask("POST /acknowledge", earlier_run).status == 409
     assert site.ask(f"GET /state?run={run}&revision=x").status == 400
     assert site.asked == []
+
+
+def test_only_a_well_formed_pause_for_this_run_is_taken(site):
+    def answer(token=TOKEN, **changes):
+        body = json.dumps({"run": site.board.run, "paused": True, **changes})
+        return site.ask("POST /pause", body, token).status
+
+    assert [answer(token=None), answer(paused="no"), answer(room=[])] == [401, 400, 400]
+    assert [answer(run="earlier"), answer(room="another")] == [409, 409]
+    assert site.ask("POST /pause", "{}").status == 400
+    assert [answer(), answer(paused=False)] == [204, 204]
+    assert site.asked == [True, False]
 
 
 def test_the_token_is_in_no_log_even_when_things_go_wrong(caplog, capfd):
