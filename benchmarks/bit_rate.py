@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import rppg
-from rppg.capture.timestamps import read_timestamps
+from rppg.capture.recordings.folder import read_timestamps
 
 KBITS_PER_S = (125, 250, 500, 1000, 2000, 4000, 8000)
 WRONG_BPM = 5.0

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rppg.pulse.hrv.analysis import analyze
-from rppg.pulse.hrv.correction import Label, label
-from rppg.pulse.hrv.measures import Settings
-from rppg.pulse.hrv.series import Series
-from rppg.pulse.hrv.trend import INDICATIONS
+from rppg.hrv.analysis import analyze
+from rppg.hrv.correction import Label, label
+from rppg.hrv.measures import Settings
+from rppg.hrv.series import Series
+from rppg.hrv.trend import INDICATIONS
 from tests.support.intervals import swinging
 
 PREMATURITIES = (0.15, 0.25, 0.4)

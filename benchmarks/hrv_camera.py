@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from rppg.camera import Monitor
-from rppg.pulse.hrv.correction import label
-from rppg.pulse.hrv.measures import Settings, measure
-from rppg.pulse.hrv.refusals import camera_error_s
-from rppg.pulse.hrv.series import Sensor, Series
+from rppg.hrv.correction import label
+from rppg.hrv.measures import Settings, measure
+from rppg.hrv.refusals import camera_error_s
+from rppg.hrv.series import Sensor, Series
 from rppg.sim import Heart
 from tests.support.watching import skin_colour
 

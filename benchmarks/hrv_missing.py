@@ -7,10 +7,10 @@ Then the band powers that `rppg hrv` gives.
 import numpy as np
 from scipy import signal
 
-from rppg.pulse.hrv.correction import label
-from rppg.pulse.hrv.names import METHODS
-from rppg.pulse.hrv.phase_dft import PhaseAverager
-from rppg.pulse.hrv.spectrum import spectrum
+from rppg.hrv.correction import label
+from rppg.hrv.names import METHODS
+from rppg.hrv.phase_dft import PhaseAverager
+from rppg.hrv.spectrum import spectrum
 from tests.support.intervals import blanked, swinging, undetected
 
 TONES_HZ = np.array([0.01, 0.03, 0.05, 0.1, 0.15, 0.3, 0.5])

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         Update,
         WavePoint,
     )
-    from rppg.record.summary import Summary
+    from rppg.results.summary import Summary
     from rppg.skin.samples import Outline
 
 __all__ = [
@@ -81,7 +81,7 @@ _LAZY_NAMES = {
         "Update",
         "WavePoint",
     ),
-    "rppg.record.summary": ("Summary",),
+    "rppg.results.summary": ("Summary",),
     "rppg.skin.samples": ("Outline",),
 }
 

@@ -11,7 +11,7 @@ from rppg.capture.frames import Frame, Gap
 from rppg.capture.source import Item
 from rppg.errors import InputError, RppgError
 from rppg.readings import AlertEvent, Beat, Reading, Update
-from rppg.record.summary import Summary, Tally
+from rppg.results.summary import Summary, Tally
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

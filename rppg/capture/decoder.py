@@ -4,8 +4,7 @@ from collections import deque
 
 import cv2
 
-from rppg.capture.backend import Capture
-from rppg.capture.opencv import MAX_PIXELS
+from rppg.capture.opencv import MAX_PIXELS, Capture
 from rppg.errors import InputError
 
 _INTRA, _BETWEEN = ord("I"), ord("B")

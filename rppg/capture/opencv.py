@@ -4,6 +4,7 @@ import importlib
 import os
 import re
 from types import ModuleType
+from typing import Any, Protocol
 
 from rppg.errors import SetupError
 
@@ -14,6 +15,20 @@ MAX_PIXELS = 8192 * 8192
 """Twice 8K video. One such frame already takes 200 MB."""
 
 _FFMPEG_QUIET = "-8"
+
+
+class Capture(Protocol):
+    def isOpened(self) -> bool: ...  # noqa: N802
+
+    def getBackendName(self) -> str: ...  # noqa: N802
+
+    def read(self) -> tuple[bool, Any]: ...
+
+    def get(self, prop: int, /) -> float: ...
+
+    def set(self, prop: int, value: float, /) -> bool: ...
+
+    def release(self) -> None: ...
 
 
 def require_opencv() -> ModuleType:

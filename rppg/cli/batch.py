@@ -20,7 +20,7 @@ from rppg.cli.summary import summary_json
 from rppg.cli.workers import Died, results_of
 from rppg.errors import RppgError
 from rppg.readings import Update
-from rppg.record.summary import Tally
+from rppg.results.summary import Tally
 from rppg.view import ViewClosedError
 
 

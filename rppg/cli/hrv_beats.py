@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from rppg.arrays import Floats
 from rppg.cli.hrv_layout import INTERVALS_S, BeatColumns, unit_of
 from rppg.errors import InputError
-from rppg.pulse.hrv.series import LONGEST_INTERVAL_S, Sensor, Series
-from rppg.record.tables import BEATS, FORMAT_VERSION
+from rppg.hrv.series import LONGEST_INTERVAL_S, Sensor, Series
+from rppg.results.tables import BEATS, FORMAT_VERSION
 from rppg.tables import Table, TimeAxis
 from rppg.tables.numbers import LARGEST
 from rppg.tables.text import TextFile

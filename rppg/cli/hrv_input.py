@@ -12,10 +12,10 @@ from rppg.cli.hrv_layout import beat_columns
 from rppg.cli.loop import run_loop, until
 from rppg.contact.sources import is_live, open_contact
 from rppg.errors import InputError
-from rppg.pulse.hrv.series import Sensor, Series
+from rppg.hrv.series import Sensor, Series
 from rppg.readings import Beat, Update
-from rppg.record.report.variability import series_of
 from rppg.record.store import open_store
+from rppg.report.variability import series_of
 from rppg.tables import Table
 
 log = logging.getLogger(__name__)

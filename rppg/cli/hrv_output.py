@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 
 from rppg.cli.hrv_input import Loaded
-from rppg.pulse.hrv.analysis import Hrv
-from rppg.pulse.hrv.measures import Measures
-from rppg.pulse.hrv.names import MEASURES, worded
-from rppg.record.report import hrv_words
-from rppg.record.report.charts import elapsed
+from rppg.hrv.analysis import Hrv
+from rppg.hrv.measures import Measures
+from rppg.hrv.names import MEASURES, worded
+from rppg.report import hrv_words
+from rppg.report.charts import elapsed
 
 VERSION = 1
 """Rises when a key changes its meaning or goes. New keys are added without a rise."""

@@ -12,7 +12,7 @@ from typing import Protocol
 from rppg.cli.printing import print_error
 from rppg.errors import OutputError, RppgError
 from rppg.readings import Update
-from rppg.record.summary import Summary, Tally
+from rppg.results.summary import Summary, Tally
 from rppg.view import ViewClosedError
 
 # A terminal that goes away sends SIGHUP, which Windows lacks.

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from rppg.record.files import writing
+from rppg.results.files import writing
 from rppg.sim.optics.mci import Run
 from rppg.sim.optics.medium import EVERYWHERE
 from rppg.sim.optics.ppg import RED_NM, Samples

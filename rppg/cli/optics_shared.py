@@ -13,8 +13,8 @@ from typing import Any, TextIO
 
 from rppg.cli.printing import print_notice
 from rppg.errors import OutputError
-from rppg.record.files import check_destination, writing
-from rppg.record.plot import PLOT_ENDINGS, require_matplotlib
+from rppg.report.plot import PLOT_ENDINGS, require_matplotlib
+from rppg.results.files import check_destination, writing
 from rppg.sim.optics.batches import Effort
 from rppg.sim.optics.skin import Skin
 from rppg.sim.optics.sweep import MELANIN_BY_TONE

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from rppg.cli.loop import Outlet
 from rppg.errors import OutputError
-from rppg.record.files import check_destination
-from rppg.record.plot import PLOT_ENDINGS, PlotWriter, require_matplotlib
-from rppg.record.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, TableWriter
+from rppg.report.plot import PLOT_ENDINGS, PlotWriter, require_matplotlib
+from rppg.results.files import check_destination
+from rppg.results.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, TableWriter
 
 _ENDINGS = {
     "out": TABLE_ENDINGS,

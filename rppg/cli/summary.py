@@ -8,8 +8,8 @@ from typing import TypeVar
 from rppg.cli.loop import Outcome
 from rppg.cli.printing import EXIT_ERROR, print_notice, print_result
 from rppg.readings import Motion, Reason, Status
-from rppg.record.summary import Summary
-from rppg.record.tables import FORMAT_VERSION
+from rppg.results.summary import Summary
+from rppg.results.tables import FORMAT_VERSION
 from rppg.view.wording import clock
 from rppg.words import hint
 

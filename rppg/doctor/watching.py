@@ -134,7 +134,7 @@ def _enough_s(seen: Observation) -> float:
 @contextmanager
 def _exposure_notices(notices: list[logging.LogRecord]) -> Iterator[None]:
     """The lock works on the camera's thread, and its notices are its only report."""
-    logger = logging.getLogger("rppg.capture.exposure")
+    logger = logging.getLogger("rppg.capture.live.exposure")
 
     def keep(record: logging.LogRecord) -> bool:
         notices.append(record)

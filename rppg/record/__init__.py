@@ -1,1 +1,1 @@
-"""What is kept of a run: tables, a summary and a plot. Knows readings, not their source."""
+"""The stored record of live runs, in SQLite."""

@@ -16,7 +16,7 @@ from rppg.errors import InputError, OutputError
 from rppg.readings import AlertKind, Update
 from rppg.record.database import connect, refusing_damage, transaction
 from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED, WRITTEN
-from rppg.record.tables import reading_rows
+from rppg.results.tables import reading_rows
 from rppg.version import __version__
 
 _log = logging.getLogger(__name__)

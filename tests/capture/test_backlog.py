@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from rppg.capture import Frame, open_live
-from rppg.capture.backlog import PackedFrame, Workload, busy_s
-from rppg.capture.clock import Tick
+from rppg.capture.live.backlog import PackedFrame, Workload, busy_s
+from rppg.capture.timing.clock import Tick
 from rppg.errors import DeviceError
 from tests.capture.test_streams import MjpegCamera, serving
 from tests.support.rtsp import RtspCamera
@@ -49,7 +49,7 @@ def test_time_lost_against_the_stream(stretches, behind_s):
 
 
 def test_waiting_for_a_core_counts_as_busy(monkeypatch, tmp_path):
-    monkeypatch.setattr("rppg.capture.backlog._SCHEDULER_TIMES", tmp_path / "schedstat")
+    monkeypatch.setattr("rppg.capture.live.backlog._SCHEDULER_TIMES", tmp_path / "schedstat")
     without = busy_s()
     (tmp_path / "schedstat").write_text("5 100000000000 7\n")
     assert busy_s() - without == pytest.approx(100, abs=1)

@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 import pytest
 
-from rppg.capture import Frame, list_cameras, open_live, v4l2
-from rppg.capture.devices import connect_camera
-from rppg.capture.exposure import ExposureLock
-from rppg.capture.feed import Feed
+from rppg.capture import Frame, list_cameras, open_live
+from rppg.capture.live import v4l2
+from rppg.capture.live.devices import connect_camera
+from rppg.capture.live.exposure import ExposureLock
+from rppg.capture.live.feed import Feed
 from rppg.errors import DeviceError
 
 AUTO_EXPOSURE, EXPOSURE, AUTO_WB = (
@@ -66,8 +67,8 @@ def show(lock, level, start_s, end_s):
 
 @pytest.fixture
 def no_waiting(monkeypatch):
-    monkeypatch.setattr("rppg.capture.feed._WARM_UP_S", 0)
-    monkeypatch.setattr("rppg.capture.feed._RETRY_S", 0.1)
+    monkeypatch.setattr("rppg.capture.live.feed._WARM_UP_S", 0)
+    monkeypatch.setattr("rppg.capture.live.feed._RETRY_S", 0.1)
 
 
 @pytest.mark.parametrize(

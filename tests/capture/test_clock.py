@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rppg.capture.clock import FrameClock, Tick
+from rppg.capture.timing.clock import FrameClock, Tick
 
 TRUE_S = np.arange(900) / 30
 JITTERY_S = 500 + TRUE_S + np.random.default_rng(0).uniform(0, 0.02, 900)

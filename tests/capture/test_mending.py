@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import rppg
 from rppg.capture import open_live, open_recording
-from rppg.capture.mending import TimeMender
+from rppg.capture.timing.mending import TimeMender
 from rppg.cli import main
 from rppg.errors import InputError
 from tests.support.runs import write_trace

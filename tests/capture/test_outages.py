@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from rppg.capture import Frame, from_frames, open_live
-from rppg.capture.frozen import FROZEN_S, FrozenPicture
-from rppg.capture.gaps import GapClock
-from rppg.capture.reconnect import Reconnecting
+from rppg.capture.live.realtime import GapClock
+from rppg.capture.live.reconnect import FROZEN_S, FrozenPicture, Reconnecting
 from rppg.errors import DeviceError, SetupError
 
 
@@ -70,7 +69,7 @@ def failing(seeds):
 
 @pytest.fixture
 def short_pauses(monkeypatch):
-    monkeypatch.setattr("rppg.capture.reconnect._FIRST_PAUSE_S", 0.02)
+    monkeypatch.setattr("rppg.capture.live.reconnect._FIRST_PAUSE_S", 0.02)
 
 
 def test_reconnects_after_any_failure_and_says_so_once(short_pauses, caplog):
@@ -138,8 +137,8 @@ class FakePicamera2:
 
 def test_picamera(monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "picamera2", SimpleNamespace(Picamera2=FakePicamera2))
-    monkeypatch.setattr("rppg.capture.feed._WARM_UP_S", 0)
-    monkeypatch.setattr("rppg.capture.feed._RETRY_S", 0.1)
+    monkeypatch.setattr("rppg.capture.live.feed._WARM_UP_S", 0)
+    monkeypatch.setattr("rppg.capture.live.feed._RETRY_S", 0.1)
     frames = []
     with open_live("picamera") as source, pytest.raises(DeviceError, match="no more pictures"):
         frames.extend(source)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rppg.capture import Frame, from_frames, open_live, paced
-from rppg.capture.realtime import RealTime
+from rppg.capture.live.realtime import RealTime
 from rppg.errors import DeviceError, InputError
 
 IMAGE = np.zeros((4, 4, 3), np.uint8)
@@ -35,7 +35,7 @@ def test_replay_is_never_early(tmp_path):
 
 
 def test_slow_consumer_gets_the_newest_frame(monkeypatch):
-    monkeypatch.setattr("rppg.capture.realtime.MAX_AGE_S", -1)
+    monkeypatch.setattr("rppg.capture.live.realtime.MAX_AGE_S", -1)
     taken, sent = threading.Event(), threading.Event()
 
     def camera():

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from rppg.capture import open_live, open_recording
-from rppg.capture.devices import connect_stream
-from rppg.capture.feed import Feed
 from rppg.capture.frames import Gap
+from rppg.capture.live.devices import connect_stream
+from rppg.capture.live.feed import Feed
 from rppg.capture.urls import redact
 from rppg.errors import DeviceError, InputError
 from tests.support.rtsp import PASSWORD, RtspCamera
@@ -90,7 +90,7 @@ def test_mistyped_address_keeps_its_password(opener, url):
 @pytest.mark.parametrize("fault", ["SIGKILL", "SIGSTOP"])
 def test_rtsp_until_the_camera_fails(capfd, caplog, monkeypatch, fault):
     for module in ("devices", "feed"):
-        monkeypatch.setattr(f"rppg.capture.{module}.TIMEOUT_S", 2)
+        monkeypatch.setattr(f"rppg.capture.live.{module}.TIMEOUT_S", 2)
     with RtspCamera() as camera, open_live(camera.url()) as source:
         frames = list(islice(source, 25))
         camera.process.send_signal(getattr(signal, fault))
@@ -125,7 +125,7 @@ def test_mjpeg_is_timed_by_arrival():
 
 
 def test_a_frozen_stream_turns_into_gaps(monkeypatch, caplog):
-    monkeypatch.setattr("rppg.capture.frozen.FROZEN_S", 1)
+    monkeypatch.setattr("rppg.capture.live.reconnect.FROZEN_S", 1)
     with serving(FrozenCamera) as url, open_live(url, reconnect=True) as source:
         next(item for item in source if isinstance(item, Gap) and "same picture" in caplog.text)
         later = list(islice(source, 5))

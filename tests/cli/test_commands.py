@@ -14,7 +14,7 @@ import rppg
 from rppg.camera import METHODS
 from rppg.capture import CameraInfo
 from rppg.cli import main
-from rppg.record.tables import TableWriter
+from rppg.results.tables import TableWriter
 from rppg.sim import Camera, Heart, SyntheticSubject
 from tests.support import needs
 from tests.support.runs import write_trace

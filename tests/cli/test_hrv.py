@@ -11,7 +11,7 @@ import pytest
 from rppg.cli import main
 from rppg.readings import Beat, Update
 from rppg.record.recorder import Origin, Recorder
-from rppg.record.tables import BEATS, TableWriter
+from rppg.results.tables import BEATS, TableWriter
 from rppg.sim import Heart
 from tests.support.intervals import swinging
 from tests.support.runs import measuring, write_trace

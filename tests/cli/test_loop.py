@@ -6,7 +6,7 @@ import pytest
 from rppg.cli.loop import run_loop, until
 from rppg.errors import DeviceError, OutputError
 from rppg.readings import Update
-from rppg.record.tables import READINGS, TableWriter
+from rppg.results.tables import READINGS, TableWriter
 from rppg.view import ViewClosedError
 from tests.support.runs import measuring, update
 

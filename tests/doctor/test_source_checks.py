@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from rppg.capture import Frame, from_frames, open_recording
-from rppg.capture.devices import connect_camera
-from rppg.capture.feed import Feed
+from rppg.capture.live.devices import connect_camera
+from rppg.capture.live.feed import Feed
 from rppg.doctor import camera, scene, watching
 from rppg.doctor.plan import Plan
 from rppg.errors import DeviceError
@@ -151,7 +151,7 @@ def test_a_slow_computer_is_told_from_a_slow_camera(monkeypatch):
 def test_the_exposure_lock_is_reported_and_undone(deaf, expected, monkeypatch, caplog):
     device = FakeCamera(deaf=deaf)
     feed = Feed("camera", partial(connect_camera, 0, "camera", None, lambda _: device))
-    monkeypatch.setattr("rppg.capture.feed._WARM_UP_S", 0)
+    monkeypatch.setattr("rppg.capture.live.feed._WARM_UP_S", 0)
     monkeypatch.setattr(watching, "open_live", lambda *_, **__: feed)
     seen = watching.observe(replace(PLAN, duration_s=3))
     assert said(camera.check_exposure, seen).startswith(expected)

@@ -20,11 +20,13 @@ import numpy as np
 from mobile_viewer import settings as viewer_settings
 from rppg.alerts.settings import settings_for
 from rppg.capture import open_recording
-from rppg.capture.containers import is_cut_off
-from rppg.capture.timestamps import read_timestamps
+from rppg.capture.recordings.containers import is_cut_off
+from rppg.capture.recordings.folder import read_timestamps
 from rppg.cli.config import read_config
 from rppg.cli.hrv_beats import read_beats, read_json_beats
 from rppg.cli.hrv_layout import beat_columns
+from rppg.comparison.opening import read_reference
+from rppg.comparison.readings import read_own_beats, read_readings
 from rppg.contact.amplitude.models import load_entry
 from rppg.contact.sources import open_contact, pmd
 from rppg.contact.sources.serial_decoder import SerialDecoder
@@ -41,8 +43,6 @@ from rppg.link.remote_settings import RemoteSettings
 from rppg.link.web.board import Cursor
 from rppg.link.web.rooms import RoomsBoard
 from rppg.readings import Alert, AlertKind, Status
-from rppg.record.compare.opening import read_reference
-from rppg.record.compare.readings import read_own_beats, read_readings
 from rppg.sim.optics.mci import read_mci
 from rppg.tables import Table
 from rppg.tables.dates import StampParser

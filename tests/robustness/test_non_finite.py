@@ -21,8 +21,8 @@ from rppg.link.web.board import Cursor
 from rppg.link.web.monitor import About, MonitorBoard
 from rppg.readings import Beat, Update, WavePoint
 from rppg.record.recorder import Origin, Recorder
-from rppg.record.summary import Tally
-from rppg.record.tables import BEATS, READINGS, TableWriter
+from rppg.results.summary import Tally
+from rppg.results.tables import BEATS, READINGS, TableWriter
 from rppg.sim import Heart
 from rppg.sim.worn import wristband
 from tests.link.receiver import NIGHT

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rppg.pulse.hrv.series import Series
+from rppg.hrv.series import Series
 
 
 def swinging(seconds=300, mean_s=0.8, tones=((0.1, 0.03), (0.25, 0.02)), noise_s=0.0, seed=0):

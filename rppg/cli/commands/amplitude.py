@@ -114,7 +114,7 @@ def _measure(args: argparse.Namespace) -> int:
 def _fit(args: argparse.Namespace) -> int:
     from rppg.contact.amplitude import models, regression, results
     from rppg.contact.amplitude.pairing import pair_beats
-    from rppg.record.files import check_destination
+    from rppg.results.files import check_destination
 
     check_destination(args.model, (".json",))
     models.check_addable(args.model)
@@ -173,8 +173,8 @@ def _pulses(
 
 
 def _check_out(path: Path | None, inputs: Sequence[Path]) -> None:
-    from rppg.record.files import check_destination
-    from rppg.record.tables import TABLE_ENDINGS
+    from rppg.results.files import check_destination
+    from rppg.results.tables import TABLE_ENDINGS
 
     if path:
         check_destination(path, TABLE_ENDINGS)
@@ -184,7 +184,7 @@ def _check_out(path: Path | None, inputs: Sequence[Path]) -> None:
 
 def _write(path: Path | None, pulses: "Pulses", correction: "Correction | None") -> None:
     from rppg.contact.amplitude.results import rows_of
-    from rppg.record.tables import Table, TableWriter
+    from rppg.results.tables import Table, TableWriter
 
     if path:
         table = Table(lambda _: rows_of(pulses, correction), _COLUMNS)

@@ -12,7 +12,7 @@ from rppg.cli.printing import print_result
 from rppg.errors import InputError, OutputError
 
 if TYPE_CHECKING:
-    from rppg.record.compare.readings import Readings
+    from rppg.comparison.readings import Readings
 
 _LATEST = "latest"
 _LONGEST_OFFSET_S = 1e8
@@ -56,10 +56,10 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.record.compare.comparison import compare
-    from rppg.record.compare.opening import read_reference
-    from rppg.record.compare.readings import read_own_beats
-    from rppg.record.compare.text import describe
+    from rppg.comparison.comparison import compare
+    from rppg.comparison.opening import read_reference
+    from rppg.comparison.readings import read_own_beats
+    from rppg.comparison.text import describe
 
     if args.plot:
         _check_plot(args)
@@ -72,14 +72,14 @@ def run(args: argparse.Namespace) -> int:
     as_json = json.dumps(comparison.as_json(), allow_nan=False) if args.json else None
     print_result(as_json or describe(comparison))
     if args.plot:
-        from rppg.record.compare.plot import save_plot
+        from rppg.comparison.plot import save_plot
 
         save_plot(comparison, args.plot)
     return 0
 
 
 def _readings(spec: str, database: Path | None) -> "Readings":
-    from rppg.record.compare.readings import read_readings, stored_readings
+    from rppg.comparison.readings import read_readings, stored_readings
 
     path = Path(spec)
     if (spec == _LATEST or spec.isdecimal()) and (database or not path.is_file()):
@@ -92,8 +92,8 @@ def _readings(spec: str, database: Path | None) -> "Readings":
 
 
 def _check_plot(args: argparse.Namespace) -> None:
-    from rppg.record.files import check_destination
-    from rppg.record.plot import PLOT_ENDINGS, require_matplotlib
+    from rppg.report.plot import PLOT_ENDINGS, require_matplotlib
+    from rppg.results.files import check_destination
 
     check_destination(args.plot, PLOT_ENDINGS)
     for path in filter(None, (Path(args.readings), args.reference, args.beats, args.db)):

@@ -71,9 +71,9 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _export(args: argparse.Namespace) -> int:
-    from rppg.record import tables
-    from rppg.record.files import check_destination
     from rppg.record.store import open_store
+    from rppg.results import tables
+    from rppg.results.files import check_destination
 
     paths = {rows: path for flag, rows in _EXPORTS.items() if (path := getattr(args, flag))}
     if not paths:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rppg.cli import options
 from rppg.cli.printing import EXIT_ERROR, notices_to, print_notice, print_result
 from rppg.errors import InputError, OutputError
-from rppg.pulse.hrv.names import METHODS
+from rppg.hrv.names import METHODS
 from rppg.subjects import SUBJECTS
 
 if TYPE_CHECKING:
@@ -85,12 +85,12 @@ def run(args: argparse.Namespace) -> int:
     from rppg.cli.hrv_input import load
     from rppg.cli.hrv_output import as_json, as_text
     from rppg.contact.sources import is_live
-    from rppg.pulse.hrv.analysis import analyze
-    from rppg.pulse.hrv.correction import label
-    from rppg.pulse.hrv.measures import Settings, measure
-    from rppg.pulse.hrv.trend import unfit_as_baseline
-    from rppg.record.files import check_destination, writing
-    from rppg.record.report.page import render_hrv
+    from rppg.hrv.analysis import analyze
+    from rppg.hrv.correction import label
+    from rppg.hrv.measures import Settings, measure
+    from rppg.hrv.trend import unfit_as_baseline
+    from rppg.report.page import render_hrv
+    from rppg.results.files import check_destination, writing
 
     if args.forgetting and args.method != "dft":
         raise InputError("--forgetting is for the recursive DFT; add --method dft")

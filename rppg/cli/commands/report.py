@@ -21,10 +21,10 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.record.files import check_destination, writing
-    from rppg.record.report.night import load_night
-    from rppg.record.report.page import render
     from rppg.record.store import open_store
+    from rppg.report.night import load_night
+    from rppg.report.page import render
+    from rppg.results.files import check_destination, writing
 
     with open_store(args.db) as store:
         recording = store.find(args.id)

@@ -1,0 +1,1 @@
+"""Cameras and streams, which run in real time and can fail."""

@@ -1,0 +1,1 @@
+"""When each frame was taken, from stamps that cannot always be believed."""

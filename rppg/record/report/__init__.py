@@ -1,1 +1,0 @@
-"""A stored recording as one HTML page."""
