@@ -15,6 +15,7 @@ from mobile_viewer.session import Places, Session
 from mobile_viewer.view import Device, Route
 from rppg import __version__
 from rppg.errors import InputError, RppgError, SetupError
+from rppg.extras import install_extras
 from rppg.link.framing import BAUD
 
 _EXIT_ERROR = 2
@@ -95,8 +96,6 @@ def _device(args: argparse.Namespace) -> Device | None:
 
 def _check_installation() -> None:
     if missing := [name for module, name in _PACKAGES.items() if find_spec(module) is None]:
-        raise SetupError(
-            f"the viewer needs {' and '.join(missing)}: pip install 'rppg-monitor[viewer]'"
-        )
+        raise SetupError(f"the viewer needs {' and '.join(missing)}: {install_extras('viewer')}")
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
         raise SetupError("there is no display: run the viewer on a desktop, or set DISPLAY")

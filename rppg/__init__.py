@@ -12,7 +12,7 @@ from rppg.version import __version__
 
 if TYPE_CHECKING:
     from rppg.alerts import AlertEngine
-    from rppg.analysis import Analysis, IncompleteInputError, analyze
+    from rppg.analysis import Analysis, IncompleteInputError, analyze, analyze_contact
     from rppg.camera import Monitor
     from rppg.contact.monitor import ContactMonitor
     from rppg.readings import (
@@ -59,12 +59,13 @@ __all__ = [
     "WavePoint",
     "__version__",
     "analyze",
+    "analyze_contact",
 ]
 
 # Loaded on first use, so that `import rppg` costs neither NumPy nor OpenCV.
 _LAZY_NAMES = {
     "rppg.alerts": ("AlertEngine",),
-    "rppg.analysis": ("Analysis", "IncompleteInputError", "analyze"),
+    "rppg.analysis": ("Analysis", "IncompleteInputError", "analyze", "analyze_contact"),
     "rppg.camera": ("Monitor",),
     "rppg.contact.monitor": ("ContactMonitor",),
     "rppg.readings": (

@@ -1,17 +1,20 @@
 """A whole recording in one call, over the same streaming monitor that live sources use."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from rppg.alerts import AlertEngine
-from rppg.camera import Monitor
-from rppg.capture import open_recording
-from rppg.capture.frames import Frame, Gap
-from rppg.capture.source import Item
-from rppg.errors import InputError, RppgError
+from rppg.errors import InputError
+from rppg.measuring import measure, measure_contact
 from rppg.readings import AlertEvent, Beat, Reading, Update
 from rppg.results.summary import Summary, Tally
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,6 +25,41 @@ class Analysis:
     beats: tuple[Beat, ...] = field(repr=False)
     summary: Summary
     events: tuple[AlertEvent, ...] = ()
+
+    def to_dataframe(
+        self, table: Literal["readings", "beats", "events"] = "readings"
+    ) -> "DataFrame":
+        """The readings, or the beats or the alert events, as a pandas table with a row for each.
+
+        The columns are the fields of `Reading`, `Beat` or `AlertEvent`, and a missing number is
+        NaN. Raises `SetupError` without the `pandas` extra.
+        """
+        from rppg.results.tables import BEATS, EVENTS, READINGS, data_frame
+
+        tables = {"readings": READINGS, "beats": BEATS, "events": EVENTS}
+        if table not in tables:
+            raise InputError(f"unknown table {table!r}: choose one of {', '.join(tables)}")
+        # Which alerts sounded is known to a run, and is no part of a reading.
+        columns = {n: form for n, form in tables[table].columns.items() if n != "sounding"}
+        return data_frame(getattr(self, table), columns)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw pulse, breathing, quality and motion over time, and return the matplotlib figure.
+
+        With `path`, which ends in `.png`, `.svg` or `.pdf`, the picture is also saved. No window
+        opens. Raises `SetupError` without the `plot` extra.
+        """
+        from rppg.report.plot import PLOT_ENDINGS, Plot, require_matplotlib, save
+        from rppg.results.files import check_destination
+
+        require_matplotlib("a plot")
+        plot = Plot(title="")
+        plot.send(Update(readings=self.readings))
+        figure = plot.figure()
+        if path is not None:
+            check_destination(Path(path), PLOT_ENDINGS)
+            save(figure, Path(path))
+        return figure
 
 
 class IncompleteInputError(InputError):
@@ -57,49 +95,65 @@ def analyze(
     Raises `InputError` for input that cannot be used: `IncompleteInputError`, with the results
     so far, when it breaks after the first reading.
     """
+    from rppg.camera import Monitor
+    from rppg.capture import open_recording
+
     monitor = Monitor(
         subject=subject, method=method, mode=mode, region=region, motion_gate=motion_gate
     )
     engine = AlertEngine(subject=subject, settings=alerts)
-    events: list[AlertEvent] = []
+    with open_recording(path, fps=fps, force_fps=force_fps) as source:
+        return _gather(map(engine.push, measure(source, monitor)))
+
+
+def analyze_contact(
+    path: str | os.PathLike[str],
+    *,
+    subject: str = "adult",
+    canceller: str = "auto",
+    rate_hz: float | None = None,
+    columns: str | None = None,
+    alerts: Mapping[str, object] | None = None,
+) -> Analysis:
+    """Measure the recording of a wristband, ring or finger sensor, at full speed.
+
+    `path` is a table, an Empatica or Polar folder or zip, or a WFDB or EDF record. `subject` and
+    `canceller` are those of `ContactMonitor`, and `alerts` is the `settings` of `AlertEngine`.
+    `rate_hz` times the samples by counting them. `columns` picks them by label or number, as in
+    `"ppg=PLETH,time_ms=1"`. What had to be inferred is logged as a warning.
+
+    Raises as `analyze` does. A live sensor has no end, and is for `watch`.
+    """
+    from rppg.contact.sources import is_live, open_contact
+
+    if isinstance(path, str) and is_live(path):
+        raise InputError(f"{path} is a live sensor, not a recording: give it to rppg.watch")
+    engine = AlertEngine(subject=subject, settings=alerts, sensor="contact")
+    with open_contact(path, rate_hz=rate_hz, columns=columns) as source:
+        updates = measure_contact(source, subject=subject, canceller=canceller)
+        return _gather(map(engine.push, updates))
+
+
+def _gather(updates: Iterable[Update]) -> Analysis:
     readings: list[Reading] = []
     beats: list[Beat] = []
+    events: list[AlertEvent] = []
+
+    def so_far() -> Analysis:
+        whole = Update(readings=tuple(readings), beats=tuple(beats), events=tuple(events))
+        tally = Tally()
+        tally.add(whole)
+        return Analysis(
+            readings=whole.readings, beats=whole.beats, summary=tally.summary(), events=whole.events
+        )
+
     try:
-        with open_recording(path, fps=fps, force_fps=force_fps) as source:
-            for update in map(engine.push, measure(source, monitor)):
-                readings += update.readings
-                beats += update.beats
-                events += update.events
+        for update in updates:
+            readings += update.readings
+            beats += update.beats
+            events += update.events
     except InputError as error:
         if not readings:
             raise
-        raise IncompleteInputError(str(error), _gather(readings, beats, events)) from error
-    return _gather(readings, beats, events)
-
-
-def measure(samples: Iterable[Item], monitor: Monitor) -> Iterator[Update]:
-    """One update for each sample, then what the monitor still held, even if the source fails."""
-    try:
-        for sample in samples:
-            if isinstance(sample, Frame):
-                yield monitor.push(sample.time_s, sample.image, keyframe=sample.keyframe)
-            elif isinstance(sample, Gap):
-                yield monitor.push_gap(sample.time_s)
-            else:
-                yield monitor.push_levels(sample.time_s, sample.levels)
-    except RppgError:
-        yield monitor.finish()
-        raise
-    yield monitor.finish()
-
-
-def _gather(readings: list[Reading], beats: list[Beat], events: list[AlertEvent]) -> Analysis:
-    everything = Update(readings=tuple(readings), beats=tuple(beats), events=tuple(events))
-    tally = Tally()
-    tally.add(everything)
-    return Analysis(
-        readings=everything.readings,
-        beats=everything.beats,
-        summary=tally.summary(),
-        events=everything.events,
-    )
+        raise IncompleteInputError(str(error), so_far()) from error
+    return so_far()

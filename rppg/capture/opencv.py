@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any, Protocol
 
 from rppg.errors import SetupError
+from rppg.extras import install_command
 
 TIMEOUT_S = 4
 """For a picture from a live source. Only a device that has stopped takes longer."""
@@ -54,4 +55,5 @@ def _remedy(error: ImportError) -> str:
             "`sudo apt install libgl1 libglib2.0-0` (Fedora: `sudo dnf install mesa-libGL glib2`)"
         )
     cause = " ".join(str(error).split())
-    return f"OpenCV cannot be loaded ({cause}); run `pip install --force-reinstall opencv-python`"
+    command = install_command(["opencv-python"], afresh=True)
+    return f"OpenCV cannot be loaded ({cause}); run `{command}`"

@@ -115,9 +115,9 @@ def _analyze(task: _Task, stop_requested: Callable[[], bool]) -> _Result:
 
 
 def _measure(task: _Task, stopper: _Stopper) -> Outcome:
-    from rppg.analysis import measure
     from rppg.capture import open_recording
     from rppg.cli.watch import monitor_for
+    from rppg.measuring import measure
 
     args = task.args
     engine = AlertEngine(subject=args.subject, settings=task.alerts)

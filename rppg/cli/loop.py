@@ -5,12 +5,13 @@ import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 from typing import Protocol
 
 from rppg.cli.printing import print_error
 from rppg.errors import OutputError, RppgError
+from rppg.measuring import until as until
 from rppg.readings import Update
 from rppg.results.summary import Summary, Tally
 from rppg.view import ViewClosedError
@@ -58,21 +59,6 @@ def run_loop(updates: Iterable[Update], outlets: Iterable[Outlet], *, live: bool
     return Outcome(
         summary=run.tally.summary(), errors=tuple(run.errors), stop_signal=run.stop.signal_number
     )
-
-
-def until(updates: Iterable[Update], duration_s: float | None) -> Iterator[Update]:
-    """End with the last whole second inside `duration_s`."""
-    for update in updates:
-        if (
-            duration_s is None
-            or not update.readings
-            or update.readings[-1].time_s + 1 <= duration_s
-        ):
-            yield update
-            continue
-        # After a gap in the input, one update can reach well past the limit.
-        yield replace(update, readings=tuple(r for r in update.readings if r.time_s <= duration_s))
-        return
 
 
 class StopRequest:

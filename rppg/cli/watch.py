@@ -5,7 +5,6 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from rppg.analysis import measure
 from rppg.camera import Monitor
 from rppg.capture import Source
 from rppg.capture.opencv import require_opencv
@@ -13,6 +12,7 @@ from rppg.cli.loop import Outlet
 from rppg.cli.outlets import LiveRun
 from rppg.cli.printing import print_notice
 from rppg.cli.session import run_session
+from rppg.measuring import measure
 from rppg.view.display import display_problem
 from rppg.view.latest import Latest
 

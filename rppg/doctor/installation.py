@@ -8,16 +8,9 @@ from rppg.capture.opencv import require_opencv
 from rppg.doctor.findings import Finding, Verdict
 from rppg.doctor.plan import Plan
 from rppg.doctor.watching import Observation, watch
+from rppg.extras import EXTRAS, install_extras
 from rppg.version import __version__
 
-EXTRAS = {
-    "plot": ("matplotlib",),
-    "bluetooth": ("bleak", "serial"),
-    "viewer": ("kivy",),
-    "formats": ("wfdb", "pyedflib"),
-    "remote": ("aiohttp", "segno", "ifaddr", "apprise", "paho", "filelock", "requests"),
-}
-"""The modules that each brings on every system."""
 _BPM, _TOLERANCE_BPM = 90, 5
 
 
@@ -35,7 +28,7 @@ def check_installation(_plan: Plan) -> Finding:
     )
     bpm = seen.last_measured and seen.last_measured.bpm
     if not bpm or abs(bpm - _BPM) > _TOLERANCE_BPM:
-        remedy = "reinstall rppg-monitor in a new environment"
+        remedy = "install rppg again from its clone, in a new environment"
         return Finding(Verdict.FAIL, f"{versions} miss the pulse of a drawn face", remedy)
     return Finding(Verdict.OK, f"{versions} measure a drawn face")
 
@@ -44,5 +37,5 @@ def check_extras(_plan: Plan) -> Finding:
     missing = [extra for extra, modules in EXTRAS.items() if not all(map(find_spec, modules))]
     if not missing:
         return Finding(Verdict.OK, "all are installed")
-    remedy = f"if you need them, pip install 'rppg-monitor[{','.join(missing)}]'"
+    remedy = f"if you need them, {install_extras(*missing)}"
     return Finding(Verdict.WARN, f"no {', '.join(missing)}", remedy)

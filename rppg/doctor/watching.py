@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rppg.analysis import measure
 from rppg.arrays import Image
 from rppg.camera import Monitor
 from rppg.capture import Frame, Source, from_frames, open_live, paced
 from rppg.capture.opencv import require_opencv
 from rppg.capture.source import Item
 from rppg.doctor.plan import Plan
+from rppg.measuring import measure
 from rppg.readings import Reading, Reason, Status
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
-from importlib.util import find_spec
 
-from rppg.errors import InputError, SetupError
+from rppg.errors import InputError
+from rppg.extras import require
 
 TABLE = "remote"
 KEYS: Mapping[str, type] = {
@@ -95,8 +95,7 @@ def is_room_name(name: str) -> bool:
 
 def require_remote(module: str, feature: str) -> None:
     """Stop before the run starts when `module` of the `remote` extra is not installed."""
-    if find_spec(module) is None:
-        raise SetupError(f"{feature} needs an extra: pip install 'rppg-monitor[remote]'")
+    require(module, "remote", feature)
 
 
 def _checked_table(config: Mapping[str, object]) -> Mapping[str, object]:

@@ -4,12 +4,11 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
-from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rppg.errors import SetupError
+from rppg.extras import require
 from rppg.readings import Motion, Reading, Status, Update
 from rppg.results.files import writing
 
@@ -38,17 +37,15 @@ def drawable(name: str) -> str:
     return re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "?", name)
 
 
-def require_matplotlib() -> None:
+def require_matplotlib(feature: str = "--plot") -> None:
     """Fail before a long run rather than after it."""
-    if find_spec("matplotlib") is None:
-        raise SetupError("--plot needs matplotlib: pip install 'rppg-monitor[plot]'")
+    require("matplotlib", "plot", feature)
 
 
-class PlotWriter:
-    """An outlet that draws the run when it closes."""
+class Plot:
+    """Gathers the readings of a run, and draws them."""
 
-    def __init__(self, path: Path, *, title: str) -> None:
-        self._path = path
+    def __init__(self, *, title: str) -> None:
         readable = drawable(title)
         cut = len(readable) > _MAX_TITLE_LENGTH
         self._title = f"...{readable[-_MAX_TITLE_LENGTH:]}" if cut else readable
@@ -93,10 +90,22 @@ class PlotWriter:
         figure.supxlabel("Not a medical device", x=0.99, ha="right", size=8, color="grey")
         return figure
 
+
+class PlotWriter(Plot):
+    """An outlet that draws the run when it closes."""
+
+    def __init__(self, path: Path, *, title: str) -> None:
+        super().__init__(title=title)
+        self._path = path
+
     def close(self) -> None:
-        with writing(self._path), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in the title
-            self.figure().savefig(self._path)
+        save(self.figure(), self._path)
+
+
+def save(figure: "Figure", path: Path) -> None:
+    with writing(path), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in the title
+        figure.savefig(path)
 
 
 def _time_unit(end_s: float) -> tuple[str, int]:

@@ -9,10 +9,14 @@ from dataclasses import dataclass, fields
 from itertools import zip_longest
 from pathlib import Path
 from types import SimpleNamespace
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
+from rppg.extras import from_extra
 from rppg.readings import Reading, Update
 from rppg.results.files import writing
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT_VERSION = 1
 """Rises when a field changes its meaning or goes. New fields are appended without a rise."""
@@ -104,6 +108,19 @@ class TableWriter:
             self._file.write(json.dumps({**cells, "version": FORMAT_VERSION}) + "\n")
         else:
             self._csv.writerow(cells.values())
+
+
+def data_frame(rows: Sequence[object], columns: Mapping[str, str | None]) -> "DataFrame":
+    """Numbers are not rounded, and their columns are of floats even when all are missing."""
+    pandas = from_extra("pandas", "pandas", "a pandas table")
+
+    def column(name: str, is_number: bool) -> object:
+        values = [getattr(row, name) for row in rows]
+        if is_number:
+            return pandas.Series(values, dtype=float)
+        return pandas.Series([value and str(value) for value in values], dtype=object)
+
+    return pandas.DataFrame({name: column(name, bool(form)) for name, form in columns.items()})
 
 
 def _create(path: Path) -> TextIO:

@@ -41,7 +41,7 @@ def _anchors() -> Points:
 
 
 def _load() -> cv2.dnn.Net:
-    remedy = "reinstall rppg-monitor (in a checkout: pip install --editable .)"
+    remedy = "reinstall rppg from its clone"
     try:
         model = resources.files("rppg.skin").joinpath(MODEL).read_bytes()
         return cv2.dnn.readNetFromTFLite(np.frombuffer(model, np.uint8))

@@ -150,7 +150,7 @@ def test_a_missing_extra_is_reported_before_the_run(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     code, out, err = run("analyze trace.csv --plot p.png")
     assert (code, out) == (2, "")
-    assert "rppg-monitor[plot]" in err
+    assert "needs the plot extra" in err
 
 
 def test_the_demo_says_that_it_is_synthetic_and_keeps_json_apart(run):

@@ -15,6 +15,7 @@ from rppg.doctor import installation, outlets, storage
 from rppg.doctor.findings import guarded
 from rppg.doctor.plan import Plan
 from rppg.errors import SetupError
+from rppg.extras import install_extras
 from rppg.link.uuids import MONITOR_SERVICE
 from rppg.record.database import connect, default_path
 from rppg.view import tones
@@ -45,7 +46,7 @@ def test_missing_extras_are_named(monkeypatch):
     assert {*installation.EXTRAS, "all", "dev"} == set(declared["optional-dependencies"])
     assert said(installation.check_extras).startswith("ok")
     monkeypatch.setattr(installation, "find_spec", lambda name: name not in ("kivy", "paho"))
-    assert said(installation.check_extras).endswith("'rppg-monitor[viewer,remote]'")
+    assert said(installation.check_extras).endswith(install_extras("viewer", "remote"))
 
 
 @linux

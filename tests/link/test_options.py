@@ -17,7 +17,7 @@ def test_ble_elsewhere_points_to_serial(platform, monkeypatch):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "serial", None)
-    with pytest.raises(SetupError, match=r"rppg-monitor\[bluetooth\]"):
+    with pytest.raises(SetupError, match=r"bluetooth extra: .* pyserial"):
         next(serial.open_outlets(Namespace(serial="COM5"), None))
 
 

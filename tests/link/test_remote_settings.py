@@ -83,7 +83,7 @@ def monitor(tmp_path, *arguments):
 def test_a_missing_extra_stops_the_run_at_once(tmp_path, monkeypatch, capsys, module, arguments):
     monkeypatch.setitem(sys.modules, module, None)
     assert monitor(tmp_path, *arguments, "--out", str(tmp_path / "out.csv")) == 2
-    assert "pip install 'rppg-monitor[remote]'" in capsys.readouterr().err
+    assert "needs the remote extra" in capsys.readouterr().err
     assert not (tmp_path / "out.csv").exists()
 
 

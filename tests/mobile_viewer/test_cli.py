@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from mobile_viewer import cli
+from rppg.extras import install_extras
 from tests.support.runs import ROOT
 
 
@@ -19,7 +20,7 @@ def test_bad_options_get_one_line(capsys, arguments):
 def test_missing_kivy_names_the_extra(capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "kivy", None)
     assert cli.main(["--demo"]) == 2
-    assert "needs Kivy: pip install 'rppg-monitor[viewer]'" in capsys.readouterr().err
+    assert f"needs Kivy: {install_extras('viewer')}" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")

@@ -10,8 +10,9 @@ import numpy as np
 from rppg.arrays import Floats
 from rppg.contact.sources.columns import AXES, choose, labelled
 from rppg.contact.sources.merge import merged
-from rppg.contact.sources.source import SAMPLE_RATES_HZ, ContactSource, Samples, from_extra
+from rppg.contact.sources.source import SAMPLE_RATES_HZ, ContactSource, Samples
 from rppg.errors import InputError
+from rppg.extras import from_extra
 from rppg.tables.numbers import measured
 
 log = logging.getLogger(__name__)

@@ -9,8 +9,9 @@ from typing import Any
 
 from rppg.contact.sources.live import RETRY_S, Feed
 from rppg.contact.sources.serial_decoder import SerialDecoder
-from rppg.contact.sources.source import ContactSource, Samples, from_extra, joined
+from rppg.contact.sources.source import ContactSource, Samples, joined
 from rppg.errors import DeviceError, InputError
+from rppg.extras import from_extra
 
 log = logging.getLogger(__name__)
 

@@ -1,18 +1,15 @@
 """What every contact source gives."""
 
-import importlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
 from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rppg.arrays import Floats
-from rppg.errors import SetupError
 
 SAMPLE_RATES_HZ = (8.0, 4000.0)
 """Wider than any pulse sensor's, yet under a factor of 1000, so that only one time unit fits."""
@@ -80,12 +77,3 @@ class ContactSource:
 def joined(parts: Sequence[Samples]) -> Samples:
     channels = {n: np.concatenate([part.channels[n] for part in parts]) for n in parts[0].channels}
     return Samples(np.concatenate([part.times_s for part in parts]), channels)
-
-
-def from_extra(module: str, extra: str, purpose: str) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise SetupError(
-            f"{purpose} needs the {extra} extra: pip install 'rppg-monitor[{extra}]'"
-        ) from error

@@ -134,4 +134,4 @@ def test_what_is_missing_is_named(monitor, capsys, monkeypatch):
     assert "give --mqtt URL" in refusal(capsys, "dashboard")
     assert "not a broker's address" in refusal(capsys, "dashboard", "--mqtt", "nonsense")
     monkeypatch.setitem(sys.modules, "aiohttp", None)
-    assert "rppg-monitor[remote]" in refusal(capsys, *monitor, "--web", ":0")
+    assert "needs the remote extra" in refusal(capsys, *monitor, "--web", ":0")

@@ -1,0 +1,75 @@
+"""The optional libraries, and the command that adds them to this very installation.
+
+Advice names the libraries themselves, because rppg is installed from a clone and no registry
+has it.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from types import ModuleType
+
+from rppg.errors import SetupError
+
+_BLUETOOTH = {"bleak": "bleak", "serial": "pyserial"} | (
+    {"dbus_fast": "dbus-fast"} if sys.platform == "linux" else {}
+)
+EXTRAS: Mapping[str, Mapping[str, str]] = {
+    "plot": {"matplotlib": "matplotlib"},
+    "pandas": {"pandas": "pandas"},
+    "bluetooth": _BLUETOOTH,
+    "viewer": {"kivy": "kivy", **_BLUETOOTH},
+    "formats": {"wfdb": "wfdb", "pyedflib": "pyedflib"},
+    "remote": {
+        "aiohttp": "aiohttp",
+        "segno": "segno",
+        "ifaddr": "ifaddr",
+        "apprise": "apprise",
+        "paho": "paho-mqtt",
+        "filelock": "filelock",
+        "requests": "requests",
+    },
+}
+"""For each extra of pyproject.toml, its modules and the library that brings each."""
+
+
+def require(module: str, extra: str, feature: str) -> None:
+    """Raise `SetupError` unless `module`, which `extra` brings, is there. It is not loaded."""
+    if find_spec(module) is None:
+        raise _missing(extra, feature)
+
+
+def from_extra(module: str, extra: str, feature: str) -> ModuleType:
+    """Load `module`, which `extra` brings, or raise `SetupError`."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise _missing(extra, feature) from error
+
+
+def install_extras(*extras: str) -> str:
+    """The command that adds these extras."""
+    return install_command(dict.fromkeys(name for e in extras for name in EXTRAS[e].values()))
+
+
+def install_command(libraries: Iterable[str], *, afresh: bool = False) -> str:
+    """A bare `pip` would often belong to another Python, and pipx and uv provide none."""
+    home = Path(sys.prefix)
+    force = "--force-reinstall"
+    if (home / "pipx_metadata.json").exists():
+        words, force = ["pipx", "inject", home.name], "--force"
+    elif find_spec("pip") is None:
+        words = ["uv", "pip", "install", "--python", sys.executable]
+    else:
+        words = [sys.executable, "-m", "pip", "install"]
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return join([*words, *[force] * afresh, *libraries])
+
+
+def _missing(extra: str, feature: str) -> SetupError:
+    return SetupError(f"{feature} needs the {extra} extra: {install_extras(extra)}")
