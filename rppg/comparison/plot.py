@@ -1,6 +1,5 @@
 """Both rates over time, and a Bland-Altman plot. Needs the `plot` extra."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rppg.arrays import Floats
-from rppg.comparison.comparison import Comparison, Pairs
+from rppg.comparison.pairing import Pairing, Pairs
 from rppg.comparison.readings import UNKNOWN_MOTION
 from rppg.comparison.text import describe_offset
 from rppg.report.plot import _MIN_RATE_SPAN_BPM, _MOTION_COLOURS, _RATE_COLOUR, _time_unit, drawable
-from rppg.results.files import writing
 
 _MARKERS = "o^sxD"  # so that colour is not the only cue
 _UNKNOWN_COLOUR = "#1971c2"
@@ -21,17 +19,11 @@ _MOST_VECTOR_POINTS = 5000
 _LINES = {"loa_high_bpm": "upper limit", "bias_bpm": "bias", "loa_low_bpm": "lower limit"}
 
 
-def save_plot(comparison: Comparison, path: Path) -> None:
-    with writing(path), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in the title
-        figure_of(comparison).savefig(path)
-
-
-def figure_of(comparison: Comparison) -> Figure:
+def figure_of(pairing: Pairing) -> Figure:
     figure = Figure(figsize=(10, 8), dpi=130, layout="constrained")
     over_time, differences = figure.subplots(2)
-    _draw_rates(over_time, comparison)
-    _draw_differences(differences, comparison.pairs)
+    _draw_rates(over_time, pairing)
+    _draw_differences(differences, pairing.pairs)
     for axes in (over_time, differences):
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
@@ -39,8 +31,8 @@ def figure_of(comparison: Comparison) -> Figure:
             axes.legend(
                 loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderpad=0
             )
-    ours, theirs = (_short(side.name) for side in (comparison.readings, comparison.reference))
-    synthetic = " (synthetic)" if comparison.readings.synthetic else ""
+    ours, theirs = (_short(side.name) for side in (pairing.readings, pairing.reference))
+    synthetic = " (synthetic)" if pairing.readings.synthetic else ""
     figure.suptitle(f"{ours}{synthetic} against {theirs}", weight="bold", parse_math=False)
     figure.supxlabel("Not a medical device", x=0.99, ha="right", size=8, color="grey")
     return figure
@@ -50,8 +42,8 @@ def _short(name: str) -> str:
     return drawable(Path(name).name)[-40:]
 
 
-def _draw_rates(axes: Axes, comparison: Comparison) -> None:
-    readings, pairs = comparison.readings, comparison.pairs
+def _draw_rates(axes: Axes, pairing: Pairing) -> None:
+    readings, pairs = pairing.readings, pairing.pairs
     unit, unit_s = _time_unit(float(readings.times_s[-1]))
     for label, colour, (times_s, bpm) in (
         ("reference", "#212529", _broken(pairs.times_s, pairs.truth)),
@@ -61,7 +53,7 @@ def _draw_rates(axes: Axes, comparison: Comparison) -> None:
         axes.plot(times_s / unit_s, bpm, ".-", c=colour, ms=2.5, lw=1, label=label, rasterized=many)
     _widen(axes, _MIN_RATE_SPAN_BPM)
     axes.set(xlabel=f"Time ({unit})", ylabel="Pulse (bpm)")
-    axes.set_title(f"Offset: {describe_offset(comparison.offset)}", loc="left", size=10)
+    axes.set_title(f"Offset: {describe_offset(pairing.offset)}", loc="left", size=10)
 
 
 def _broken(times_s: Floats, bpm: Floats) -> tuple[Floats, Floats]:

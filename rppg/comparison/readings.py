@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from rppg.arrays import Floats
 from rppg.comparison.beats import Beats, beats_of
 from rppg.comparison.sheet import Clock, Sheet, check_order
 from rppg.errors import InputError
+from rppg.readings import Beat, Reading
 from rppg.record.store import open_store
 from rppg.results.tables import FORMAT_VERSION
 from rppg.tables.numbers import LARGEST, is_missing
@@ -62,18 +63,24 @@ def stored_readings(database: Path | None, recording_id: int | None) -> Readings
     with open_store(database) as store:
         recording = store.find(recording_id)
         rows = list(store.readings(recording))
-        beats = [(beat.time_s, beat.interval_s) for beat in store.beats(recording)]
+        beats = list(store.beats(recording))
     name = f"recording {recording.id}"
     if not rows:
         raise InputError(f"{name} holds no readings; choose another from 'rppg history'")
+    readings = readings_from(name, rows, beats)
+    return replace(readings, started=recording.started, synthetic=recording.synthetic)
+
+
+def readings_from(name: str, rows: Sequence[Reading], beats: Sequence[Beat]) -> Readings:
+    if not rows:
+        raise InputError(f"{name} holds no readings; give a recording of a second or more")
+    pairs = [(beat.time_s, beat.interval_s) for beat in beats]
     return Readings(
         name=name,
         times_s=np.array([row.time_s for row in rows], float),
         bpm=np.array([row.bpm for row in rows], float),
         motion=_motions([row.motion for row in rows]),
-        started=recording.started,
-        beats=beats_of(*np.array(beats, float).T) if beats else None,
-        synthetic=recording.synthetic,
+        beats=beats_of(*np.array(pairs, float).T) if pairs else None,
     )
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from rppg.comparison.comparison import Comparison, Pairs
 from rppg.comparison.offset import Offset
+from rppg.comparison.pairing import Pairing, Pairs
 from rppg.comparison.readings import UNKNOWN_MOTION
 
 _ROWS = {
@@ -22,18 +22,18 @@ _KINDS = {"rates": "rates", "beats": "beat times", "ubfc": "UBFC-rPPG", "pure": 
 _SOURCES = {"none": "none applied", "given": "as given", "clocks": "from the two clocks"}
 
 
-def describe(comparison: Comparison) -> str:
-    readings, reference = comparison.readings, comparison.reference
+def describe(pairing: Pairing) -> str:
+    readings, reference = pairing.readings, pairing.reference
     lines = [
         f"Readings   {readings.name}{' (synthetic subject)' if readings.synthetic else ''}",
         f"Reference  {reference.name} ({_KINDS[reference.kind]})",
-        f"Offset     {describe_offset(comparison.offset)}",
+        f"Offset     {describe_offset(pairing.offset)}",
     ]
-    if comparison.outside:
-        lines.append(f"Left out   {comparison.outside} points before or after the readings")
-    lines += _table("Shown rate", comparison.pairs)
-    if comparison.beat_to_beat:
-        lines += _table("Beat to beat", comparison.beat_to_beat)
+    if pairing.outside:
+        lines.append(f"Left out   {pairing.outside} points before or after the readings")
+    lines += _table("Shown rate", pairing.pairs)
+    if pairing.beat_to_beat:
+        lines += _table("Beat to beat", pairing.beat_to_beat)
     return "\n".join(lines)
 
 

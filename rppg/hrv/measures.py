@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rppg.errors import InputError
 from rppg.hrv.correction import Labelled
-from rppg.hrv.names import BANDS_HZ, MEASURES, RATIOS
+from rppg.hrv.names import BANDS_HZ, LEAST_FORGETTING, MEASURES, METHODS, RATIOS
 from rppg.hrv.refusals import LEAST_SPAN_S, refusals
 from rppg.hrv.spectrum import Spectrum, spectrum
 
@@ -22,6 +23,12 @@ class Settings:
     correct: bool = True
     adult: bool = True
     """The indications were drawn up for adults, and are withheld for anyone else."""
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"unknown method {self.method!r}: choose one of {', '.join(METHODS)}")
+        if not LEAST_FORGETTING <= self.forgetting <= 1:
+            raise InputError(f"forgetting is {self.forgetting:g}: give {LEAST_FORGETTING:g} to 1")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

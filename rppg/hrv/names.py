@@ -1,6 +1,10 @@
 """What is measured. Standard library only, for the command line's help."""
 
 METHODS = ("linear", "dft", "lomb")
+KINDS = ("intervals", "beats", "pulse")
+SENSORS = ("camera", "contact")
+LEAST_FORGETTING = 0.1
+"""Faster, and less than a cycle of the slow bands is remembered."""
 
 BANDS_HZ = {
     "lf_ms2": (0.04, 0.15),

@@ -19,7 +19,7 @@ _SQUARE = 260
 _MOST_JOINED = 1500
 """More beats than this are drawn as the range of each column, since a line would be a blot."""
 _TOP_HZ = 0.5
-_LEAST_RANGE_MS = 40
+LEAST_RANGE_MS = 40
 """A narrower axis would make the rounding of a steady pulse look dramatic."""
 
 
@@ -135,7 +135,7 @@ def trend_chart(scale: TimeScale, times_s: Floats, values: Floats, title: str) -
 
 def _interval_levels(normal_ms: Floats, height: int) -> _Levels:
     low, high = float(np.nanmin(normal_ms)), float(np.nanmax(normal_ms))
-    margin = max(_LEAST_RANGE_MS - (high - low), 0) / 2
+    margin = max(LEAST_RANGE_MS - (high - low), 0) / 2
     return _Levels.over(low - margin, high + margin, height, 5)
 
 

@@ -10,9 +10,8 @@ import numpy as np
 import pytest
 
 from rppg.cli import main
-from rppg.comparison.comparison import compare
+from rppg.comparison import compare
 from rppg.comparison.opening import read_reference
-from rppg.comparison.readings import read_readings
 from rppg.readings import Motion, Update
 from rppg.results.tables import READINGS, TableWriter
 from tests.support import needs
@@ -179,10 +178,8 @@ def test_beat_to_beat_rates_show_what_the_mean_hides(files, result):
 
 def test_the_plot_shows_the_pairs_and_breaks_at_a_hole(files, result):
     needs.module("matplotlib")
-    from rppg.comparison.plot import figure_of
-
     ours, reference = files(74, [1, 2, 3, 4, 50, 51], 70)
-    over_time, differences = figure_of(compare(read_readings(ours), read_reference(reference))).axes
+    over_time, differences = compare(ours, reference).plot().axes
     assert np.isnan(over_time.lines[0].get_ydata()[4])
     assert differences.lines[0].get_xydata().tolist() == [[72, 4]] * 6
     write_readings(ours, map(silent, range(1, 9)))

@@ -23,8 +23,6 @@ from rppg.capture import open_recording
 from rppg.capture.recordings.containers import is_cut_off
 from rppg.capture.recordings.folder import read_timestamps
 from rppg.cli.config import read_config
-from rppg.cli.hrv_beats import read_beats, read_json_beats
-from rppg.cli.hrv_layout import beat_columns
 from rppg.comparison.opening import read_reference
 from rppg.comparison.readings import read_own_beats, read_readings
 from rppg.contact.amplitude.models import load_entry
@@ -47,6 +45,8 @@ from rppg.sim.optics.mci import read_mci
 from rppg.tables import Table
 from rppg.tables.dates import StampParser
 from rppg.tables.numbers import CellError
+from rppg.variability.beat_files import read_beats, read_json_beats
+from rppg.variability.layout import beat_columns
 from tests.link.receiver import NIGHT, notice
 from tests.sim.optics.cases import THREE_MCI
 from tests.support.runs import measuring

@@ -1,21 +1,12 @@
 """`rppg compare`: how well readings agree with a chest strap or an oximeter."""
 
 import argparse
-import json
 import math
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rppg.cli import options
 from rppg.cli.printing import print_result
-from rppg.errors import InputError, OutputError
-
-if TYPE_CHECKING:
-    from rppg.comparison.readings import Readings
-
-_LATEST = "latest"
-_LONGEST_OFFSET_S = 1e8
+from rppg.errors import OutputError
 
 
 def add_to(commands: options.Commands) -> None:
@@ -27,7 +18,7 @@ def add_to(commands: options.Commands) -> None:
     parser.add_argument(
         "readings",
         metavar="READINGS",
-        help=f"a file written by --out, or a stored recording: its ID, or '{_LATEST}'",
+        help="a file written by --out, or a stored recording: its ID, or 'latest'",
     )
     parser.add_argument(
         "reference",
@@ -56,39 +47,18 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.comparison.comparison import compare
-    from rppg.comparison.opening import read_reference
-    from rppg.comparison.readings import read_own_beats
-    from rppg.comparison.text import describe
+    from rppg.comparison import compare
+    from rppg.report.exports import as_json
 
     if args.plot:
         _check_plot(args)
-    readings, reference = _readings(args.readings, args.db), read_reference(args.reference)
-    if args.beats:
-        if not reference.beats:
-            raise InputError(f"--beats needs beat times, and {reference.name} has rates; omit it")
-        readings = replace(readings, beats=read_own_beats(args.beats))
-    comparison = compare(readings, reference, args.offset)
-    as_json = json.dumps(comparison.as_json(), allow_nan=False) if args.json else None
-    print_result(as_json or describe(comparison))
+    comparison = compare(
+        args.readings, args.reference, offset_s=args.offset, beats=args.beats, db=args.db
+    )
+    print_result(as_json(comparison) if args.json else str(comparison))
     if args.plot:
-        from rppg.comparison.plot import save_plot
-
-        save_plot(comparison, args.plot)
+        comparison.plot(args.plot)
     return 0
-
-
-def _readings(spec: str, database: Path | None) -> "Readings":
-    from rppg.comparison.readings import read_readings, stored_readings
-
-    path = Path(spec)
-    if (spec == _LATEST or spec.isdecimal()) and (database or not path.is_file()):
-        return stored_readings(database, None if spec == _LATEST else int(spec))
-    if database:
-        raise InputError(f"--db is for a stored recording; give its ID or '{_LATEST}', not a file")
-    if path.suffix.lower() == ".db":
-        return stored_readings(path, None)
-    return read_readings(path)
 
 
 def _check_plot(args: argparse.Namespace) -> None:
@@ -103,12 +73,14 @@ def _check_plot(args: argparse.Namespace) -> None:
 
 
 def _offset(text: str) -> float | str:
+    from rppg.comparison.result import LONGEST_OFFSET_S
+
     if text == "auto":
         return text
     try:
         seconds = float(text)
     except ValueError:
         seconds = math.nan
-    if not abs(seconds) < _LONGEST_OFFSET_S:
+    if not abs(seconds) < LONGEST_OFFSET_S:
         raise argparse.ArgumentTypeError(f"{text!r} is neither a number of seconds nor auto")
     return seconds

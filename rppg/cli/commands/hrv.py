@@ -1,17 +1,19 @@
 """`rppg hrv`: heart rate variability from intervals, beats, a stored recording or a pulse wave."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rppg.cli import options
-from rppg.cli.printing import EXIT_ERROR, notices_to, print_notice, print_result
-from rppg.errors import InputError, OutputError
-from rppg.hrv.names import METHODS
+from rppg.cli.printing import EXIT_ERROR, notices_to, print_error, print_notice, print_result
+from rppg.errors import OutputError
+from rppg.hrv.names import KINDS, LEAST_FORGETTING, METHODS, SENSORS
 from rppg.subjects import SUBJECTS
 
 if TYPE_CHECKING:
-    from rppg.cli.hrv_input import Loaded
+    from rppg.readings import Update
+    from rppg.variability.sources import Loaded
 
 
 def add_to(commands: options.Commands) -> None:
@@ -57,19 +59,17 @@ def add_to(commands: options.Commands) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print every measure and the trend")
     group.add_argument("--report", type=Path, metavar="FILE", help="a page of plots: .html")
-    parser.set_defaults(run=run, hold_notices=True, canceller="auto", replay=False)
+    parser.set_defaults(run=run, hold_notices=True)
 
 
 def _add_input_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
     group.add_argument(
         "--kind",
-        choices=["intervals", "beats", "pulse"],
+        choices=KINDS,
         help="what a table holds, where its header does not say",
     )
-    group.add_argument(
-        "--sensor", choices=["camera", "contact"], help="what timed the beats of a --beats file"
-    )
+    group.add_argument("--sensor", choices=SENSORS, help="what timed the beats of a --beats file")
     group.add_argument("--db", type=Path, metavar="FILE", help="default: in your data folder")
     group.add_argument(
         "--duration", type=options.positive, metavar="S", help="use only this many seconds"
@@ -82,61 +82,56 @@ def _add_input_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.cli.hrv_input import load
-    from rppg.cli.hrv_output import as_json, as_text
     from rppg.contact.sources import is_live
-    from rppg.hrv.analysis import analyze
-    from rppg.hrv.correction import label
-    from rppg.hrv.measures import Settings, measure
-    from rppg.hrv.trend import unfit_as_baseline
-    from rppg.report.page import render_hrv
-    from rppg.results.files import check_destination, writing
+    from rppg.report.exports import as_json
+    from rppg.results.files import check_destination
+    from rppg.variability.result import baseline_of, settings_of, variability_of, write_page
+    from rppg.variability.sources import InputOptions, load, load_baseline
 
-    if args.forgetting and args.method != "dft":
-        raise InputError("--forgetting is for the recursive DFT; add --method dft")
+    settings = settings_of(method=args.method, correct=args.correct, forgetting=args.forgetting)
+    described = InputOptions(
+        subject=args.subject,
+        kind=args.kind,
+        sensor=args.sensor,
+        duration_s=args.duration,
+        db=args.db,
+        rate_hz=args.rate,
+        columns=args.columns,
+        baud=args.baud,
+    )
     if args.report:
         check_destination(args.report, (".html", ".htm"))
     baseline = None
     if args.baseline:  # first, so that a fault in it costs no live recording
-        rest = _load_baseline(args)
-        if rest.failed:
-            return EXIT_ERROR
+        rest = load_baseline(args.baseline, described).whole()
         _keep_input(args.report, rest)
-        whole = Settings(method=args.method, correct=args.correct)
-        baseline = measure(label(rest.series, correct=args.correct), whole)
-        if reason := unfit_as_baseline(baseline):
-            raise InputError(f"{rest.name} is no baseline ({reason}); give 5 clean minutes at rest")
+        baseline = baseline_of(rest, settings)
     if args.input and is_live(args.input):
         with notices_to(print_notice):
             print_notice("collecting beats: 5 minutes give every measure, Ctrl+C ends")
-            loaded = load(args.input, args)
+            loaded = load(args.input, described, _until_signal)
     else:
-        loaded = load(args.input, args)
+        loaded = load(args.input, described, _until_signal)
+    if loaded.error:  # what came before it is still measured
+        print_error(loaded.error)
     _keep_input(args.report, loaded)
-    settings = Settings(
-        method=args.method,
-        forgetting=args.forgetting or 1.0,
-        correct=args.correct,
-        adult=(loaded.subject or args.subject) == "adult",
-    )
-    hrv = analyze(loaded.series, settings, baseline)
-    print_result((as_json if args.json else as_text)(hrv, loaded))
+    result = variability_of(loaded, settings, baseline)
+    print_result(as_json(result) if args.json else str(result))
     if args.report:
-        page = render_hrv(hrv, loaded.name, synthetic=loaded.synthetic)
-        with writing(args.report):
-            args.report.write_text(page, encoding="utf-8", errors="replace")
-    return EXIT_ERROR if loaded.failed else 0
+        write_page(result, args.report)
+    return EXIT_ERROR if loaded.error else 0
 
 
-def _load_baseline(args: argparse.Namespace) -> "Loaded":
-    """The options that describe INPUT do not describe it."""
-    from rppg.cli.hrv_input import load
-    from rppg.contact.sources import is_live
+def _until_signal(updates: Iterator["Update"]) -> Iterator["Update"]:
+    """Any signal to stop counts as Ctrl+C, after which a live sensor's beats are measured."""
+    from rppg.cli.loop import StopRequest
 
-    if is_live(args.baseline):
-        raise InputError("--baseline takes a recording; make one with 'rppg contact --beats FILE'")
-    unset = dict.fromkeys(("kind", "rate", "columns", "baud", "duration"))
-    return load(args.baseline, argparse.Namespace(**{**vars(args), **unset}))
+    stop = StopRequest()
+    with stop.listening():
+        while (update := stop.wait_for(updates)) is not None:
+            yield update
+    if stop.signal_number:
+        raise KeyboardInterrupt
 
 
 def _keep_input(report: Path | None, loaded: "Loaded") -> None:
@@ -146,6 +141,6 @@ def _keep_input(report: Path | None, loaded: "Loaded") -> None:
 
 def _forgetting(text: str) -> float:
     value = options.positive(text)
-    if not 0.1 <= value <= 1:  # faster, and less than a cycle of the slow bands is remembered
-        raise argparse.ArgumentTypeError(f"{text!r} is not from 0.1 to 1")
+    if not LEAST_FORGETTING <= value <= 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not from {LEAST_FORGETTING:g} to 1")
     return value

@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +49,7 @@ class Pairs:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Comparison:
+class Pairing:
     readings: Readings
     reference: Reference
     offset: Offset
@@ -59,7 +59,7 @@ class Comparison:
     beat_to_beat: Pairs | None
     """When both sides have beats."""
 
-    def as_json(self) -> dict[str, object]:
+    def as_json(self) -> dict[str, Any]:
         return {
             "version": FORMAT_VERSION,
             "readings": self.readings.name,
@@ -75,9 +75,9 @@ class Comparison:
         }
 
 
-def compare(
+def pair(
     readings: Readings, reference: Reference, offset_s: float | Literal["auto"] | None = None
-) -> Comparison:
+) -> Pairing:
     offset = _offset(readings, reference, offset_s)
     shift_s = offset.seconds - origin_s(reference)
     times_s, truth = _one_a_second(*reference.rates(shift_s))
@@ -89,7 +89,7 @@ def compare(
             f"the reference has no rate during the readings: it runs from {start_s:.0f} to "
             f"{end_s:.0f} s, they from {first_s:.0f} to {last_s:.0f} s; give --offset S or auto"
         )
-    return Comparison(
+    return Pairing(
         readings=readings,
         reference=reference,
         offset=offset,

@@ -83,6 +83,13 @@ def unit_of(values: Floats, column: Column, where: str) -> float:
     )
 
 
+def only_rises(values: Floats) -> bool:
+    """As the times of beats do."""
+    steps = np.diff(values)
+    rises = len(steps) > 1 and np.mean(steps > 0) > _MOSTLY
+    return bool(rises and np.median(steps) >= INTERVALS_S[0])
+
+
 def _named(table: Table, pattern: re.Pattern[str]) -> Column | None:
     found = [each for each in table.columns if pattern.fullmatch(each.name)]
     if len(found) > 1:
@@ -135,9 +142,7 @@ def _unlabelled(table: Table, time: Column | None) -> BeatColumns | None:
 
 def _single(table: Table, column: Column, time: Column | None) -> BeatColumns:
     values = _known(table.preview(column))
-    steps = np.diff(values)
-    rises = len(steps) > 1 and np.mean(steps > 0) > _MOSTLY
-    if table.holds_stamps(column) or (rises and np.median(steps) >= INTERVALS_S[0]):
+    if table.holds_stamps(column) or only_rises(values):
         if column is not time:
             log.warning(
                 "%s: %s only rises, so it is read as the times of beats; if not, give --kind",

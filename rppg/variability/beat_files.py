@@ -8,19 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from rppg.arrays import Floats
-from rppg.cli.hrv_layout import INTERVALS_S, BeatColumns, unit_of
 from rppg.errors import InputError
 from rppg.hrv.series import LONGEST_INTERVAL_S, Sensor, Series
 from rppg.results.tables import BEATS, FORMAT_VERSION
 from rppg.tables import Table, TimeAxis
 from rppg.tables.numbers import LARGEST
 from rppg.tables.text import TextFile
+from rppg.variability.layout import INTERVALS_S, BeatColumns, only_rises, unit_of
 
 log = logging.getLogger(__name__)
 
+ARRAY = "the array"
 CAMERA_AMPLITUDE = 0.03
 """A camera's amplitude is a share of the light level, and no skin pulses by this much. A worn
 sensor's is in its own units."""
@@ -61,6 +62,39 @@ def read_beats(table: Table, columns: BeatColumns) -> Series:
         [times_s, times_s if intervals_s is None else intervals_s, amplitudes, qualities]
     )
     return _timed(rows, lines, table.name, has_intervals=intervals_s is not None)
+
+
+def read_array(values: ArrayLike, *, times: bool) -> Series:
+    """Intervals in s or ms, or else the `times` of beats in s."""
+    try:
+        numbers = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        numbers = np.empty(())
+    if numbers.ndim != 1 or np.asarray(values).dtype.kind in "mM":
+        raise InputError(
+            f"this {type(values).__name__} is not a flat array of numbers; "
+            "give intervals in s or ms, a file, the ID of a stored recording or an Analysis"
+        )
+    if (bad := (numbers < 0) | (numbers > (LARGEST if times else 1000 * LONGEST_RECORD_S))).any():
+        raise InputError(
+            f"{ARRAY} holds {numbers[bad][0]:g} at index {bad.argmax()}; leave a lost value as NaN"
+        )
+    if times:
+        rows = np.full((len(numbers), 4), np.nan)
+        rows[:, 0] = numbers - np.nanmin(numbers, initial=np.inf)
+        return _timed(rows, np.arange(1, len(rows) + 1), ARRAY, has_intervals=False)
+    if not len(known := numbers[numbers > 0]):
+        return Series.from_beats((), Sensor.UNKNOWN)
+    if only_rises(known):
+        raise InputError(f"{ARRAY} only rises; if it holds the times of beats, give kind='beats'")
+    low, high = INTERVALS_S
+    usual = float(np.median(known))
+    for unit_s in (1.0, 0.001):
+        if low <= usual * unit_s <= high:
+            return _listed(numbers * unit_s, ARRAY)
+    raise InputError(
+        f"{ARRAY} is about {usual:g}, which is no interval between beats; give them in s or ms"
+    )
 
 
 def read_json_beats(path: Path) -> Series:
@@ -145,7 +179,7 @@ def _timed(rows: Floats, lines: _Lines, name: str, *, has_intervals: bool) -> Se
         intervals_s = np.diff(times_s, prepend=np.nan)
         _check_spacing(intervals_s[1:], name)
     series = Series.from_columns(times_s, intervals_s, amplitudes, qualities)
-    return replace(series, sensor=_sensor(amplitudes))
+    return replace(series, sensor=sensor_of(amplitudes))
 
 
 def _offset(steps_s: Floats, intervals_s: Floats) -> int | None:
@@ -180,7 +214,7 @@ def _check_spacing(intervals_s: Floats, name: str) -> None:
         )
 
 
-def _sensor(amplitudes: Floats) -> Sensor:
+def sensor_of(amplitudes: Floats) -> Sensor:
     """A beats file does not name its sensor. Amplitudes that never change were not measured."""
     known = amplitudes[amplitudes > 0]
     if not len(known) or not np.ptp(known):
