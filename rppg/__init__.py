@@ -1,7 +1,9 @@
 """Contactless pulse monitor. Not a medical device.
 
-`analyze` measures a whole recording in one call; `Monitor` takes one frame at a time, and
-`ContactMonitor` the samples of a worn sensor.
+`analyze` measures a camera's recording in one call, and `analyze_contact` a worn sensor's.
+`analyze_hrv` gives the variability of beats, and `compare` checks readings against a reference.
+`watch` is a live run with alerts and outlets. Beneath them, `Monitor` takes one frame at a time,
+and `ContactMonitor` the samples of a worn sensor.
 """
 
 from importlib import import_module
@@ -14,7 +16,9 @@ if TYPE_CHECKING:
     from rppg.alerts import AlertEngine
     from rppg.analysis import Analysis, IncompleteInputError, analyze, analyze_contact
     from rppg.camera import Monitor
+    from rppg.comparison import Comparison, compare
     from rppg.contact.monitor import ContactMonitor
+    from rppg.outlets import Outlet
     from rppg.readings import (
         Alert,
         AlertEvent,
@@ -30,7 +34,12 @@ if TYPE_CHECKING:
         WavePoint,
     )
     from rppg.results.summary import Summary
+    from rppg.run.controls import Controls
+    from rppg.run.live import watch
+    from rppg.run.loop import Outcome
+    from rppg.settings import Settings
     from rppg.skin.samples import Outline
+    from rppg.variability import Variability, analyze_hrv
 
 __all__ = [
     "Alert",
@@ -40,26 +49,35 @@ __all__ = [
     "AlertState",
     "Analysis",
     "Beat",
+    "Comparison",
     "ContactMonitor",
+    "Controls",
     "DeviceError",
     "IncompleteInputError",
     "InputError",
     "Monitor",
     "Motion",
+    "Outcome",
+    "Outlet",
     "Outline",
     "OutputError",
     "Presence",
     "Reading",
     "Reason",
     "RppgError",
+    "Settings",
     "SetupError",
     "Status",
     "Summary",
     "Update",
+    "Variability",
     "WavePoint",
     "__version__",
     "analyze",
     "analyze_contact",
+    "analyze_hrv",
+    "compare",
+    "watch",
 ]
 
 # Loaded on first use, so that `import rppg` costs neither NumPy nor OpenCV.
@@ -83,6 +101,13 @@ _LAZY_NAMES = {
         "WavePoint",
     ),
     "rppg.results.summary": ("Summary",),
+    "rppg.outlets": ("Outlet",),
+    "rppg.run.controls": ("Controls",),
+    "rppg.run.live": ("watch",),
+    "rppg.run.loop": ("Outcome",),
+    "rppg.settings": ("Settings",),
+    "rppg.variability": ("Variability", "analyze_hrv"),
+    "rppg.comparison": ("Comparison", "compare"),
     "rppg.skin.samples": ("Outline",),
 }
 

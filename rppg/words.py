@@ -43,6 +43,10 @@ ALERTS_WITH_BREATHING = {
     "no_signal": "Breathing seen; no pulse visible",
 }
 UNKNOWN_ALERT = "Alert: check the monitor"
+INFANT_NOTICE = (
+    "This is not a medical device and does not prevent SIDS. "
+    "It can miss an emergency: never rely on it in place of safe sleep and your own checks."
+)
 NO_PULSE = "Not visible"
 """In the pulse's place, while breathing leads."""
 PAUSE, RESUME = "Pause alerts", "Resume alerts"

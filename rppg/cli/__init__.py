@@ -13,10 +13,18 @@ from typing import NoReturn
 
 from rppg import __version__
 from rppg.cli.discovery import modules_of
-from rppg.cli.options import ListedOnly
+from rppg.cli.options import Commands, ListedOnly
 from rppg.cli.printing import EXIT_ERROR, notices_to, print_error, print_notice
-from rppg.cli.process import run_lean
 from rppg.errors import InputError, RppgError
+from rppg.run.process import run_lean
+
+_GROUPS = {
+    "everyday": ("demo", "monitor", "history", "report"),
+    "setting up": ("doctor", "cameras", "notify-test", "phones", "dashboard"),
+    "recordings and worn sensors": ("analyze", "contact", "hrv", "compare"),
+    "research": ("amplitude", "optics"),
+}
+"""The commands, as `rppg --help` lists them."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,6 +78,7 @@ def _parser(first_word: str | None = None) -> argparse.ArgumentParser:
     """When the first word names a command, the others need not load."""
     parser = _Parser(
         prog="rppg",
+        usage="%(prog)s [-h] [--version] COMMAND ...",
         description="Pulse and motion from a camera or a video. Shows a rate only when the "
         "evidence supports it, and otherwise says why not.",
         epilog="Start with 'rppg demo'. This is not a medical device.",
@@ -78,13 +87,22 @@ def _parser(first_word: str | None = None) -> argparse.ArgumentParser:
     parser.set_defaults(hold_notices=False)
     kind = ListedOnly if first_word in ("-h", "--help", "--version") else _Parser
     commands = parser.add_subparsers(
-        title="commands", metavar="COMMAND", required=True, parser_class=kind
+        prog="rppg", metavar="COMMAND", help=argparse.SUPPRESS, required=True, parser_class=kind
     )
     for command in modules_of("rppg.cli.commands", wanted=first_word):
         command.add_to(commands)
     for command_parser in commands.choices.values():
         command_parser.allow_abbrev = False  # a later option would break a script's short form
+    _list_in_groups(parser, commands)
     return parser
+
+
+def _list_in_groups(parser: argparse.ArgumentParser, commands: Commands) -> None:
+    """argparse has one list of commands, so its lines are dealt out to groups of our own."""
+    lines = {line.dest: line for line in commands._choices_actions}
+    for title, names in _GROUPS.items():
+        group = parser.add_argument_group(title)
+        group._group_actions += [lines[name] for name in names if name in lines]
 
 
 def _replace_missing_streams() -> None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from rppg.cli.loop import Outcome
 from rppg.cli.summary import hint_for
+from rppg.run.loop import Outcome
 from rppg.view.wording import clock
 
 _FIGURES = ("duration", "median bpm", "min", "max", "coverage", "breaths/min", "alerts")
@@ -16,7 +16,7 @@ class BatchTable:
     def heading(self) -> str:
         return self._line("input", _FIGURES, "note")
 
-    def row(self, outcome: Outcome, name: str, subject: str = "adult") -> str:
+    def row(self, outcome: Outcome, subject: str = "adult") -> str:
         summary = outcome.summary
         rates = (summary.median_bpm, summary.min_bpm, summary.max_bpm)
         figures = (
@@ -27,7 +27,9 @@ class BatchTable:
             str(sum(summary.alert_counts.values())),
         )
         return self._line(
-            name, figures if summary.duration_s else "-" * len(_FIGURES), _note(outcome, subject)
+            outcome.source,
+            figures if summary.duration_s else "-" * len(_FIGURES),
+            _note(outcome, subject),
         )
 
     def _line(self, name: str, figures: Sequence[str], note: str) -> str:

@@ -1,4 +1,4 @@
-"""Finds the commands and the outlets, so that adding one means adding a file."""
+"""Finds the commands, each of which is a file."""
 
 import pkgutil
 from importlib import import_module

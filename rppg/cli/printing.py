@@ -2,10 +2,11 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 
 from rppg.errors import OutputError, RppgError
+from rppg.run.process import logged_to
 from rppg.view.terminal import erase_line, printable
 
 EXIT_ERROR = 2
@@ -33,24 +34,13 @@ def print_notice(text: str) -> None:
         print(f"rppg: {line}", file=sys.stderr, flush=True)
 
 
-class _NoticeHandler(logging.Handler):
-    def __init__(self, show: Callable[[str], None]) -> None:
-        super().__init__()
-        self._show = show
+def notices_to(show: Callable[[str], None]) -> AbstractContextManager[None]:
+    """Pass on what the library logs. An error of a run is printed at once, and never held."""
 
-    def emit(self, record: logging.LogRecord) -> None:
-        self._show(record.getMessage())
+    def take(record: logging.LogRecord) -> None:
+        if record.levelno >= logging.ERROR and record.name.startswith("rppg.run."):
+            print_notice(f"error: {record.getMessage()}")
+        else:
+            show(record.getMessage())
 
-
-@contextmanager
-def notices_to(show: Callable[[str], None]) -> Iterator[None]:
-    """Pass on what the library logs."""
-    logger = logging.getLogger("rppg")
-    handler, level = _NoticeHandler(show), logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
+    return logged_to(take)

@@ -1,104 +1,73 @@
-"""One run of any sensor: updates pass through the alert rules to every outlet."""
-
-from __future__ import annotations
+"""What the measuring commands share: their flags become `Settings`, and the run is printed."""
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from types import ModuleType
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
 
-from rppg.cli.config import add_alert_options, alert_settings, read_config
-from rppg.cli.discovery import modules_of
+from rppg.cli.alert_options import add_alert_options, alerts_from
 from rppg.cli.options import ListedOnly, add_run_options
-from rppg.cli.outlets import LiveRun
+from rppg.cli.outlet_options import add_outlet_options
 from rppg.cli.printing import print_notice
-from rppg.errors import RppgError
-from rppg.readings import Update
-from rppg.view.terminal import ProgressLine, StatusLine
+from rppg.settings import Settings
+from rppg.view.terminal import ProgressLine
+from rppg.words import INFANT_NOTICE
 
 if TYPE_CHECKING:
-    from rppg.cli.loop import Outlet
+    from rppg.link.remote_settings import RemoteSettings
+    from rppg.outlets import Outlet
+    from rppg.outlets.files import OutputFiles
+    from rppg.run.sensors import Sensor
 
-INFANT_NOTICE = (
-    "This is not a medical device and does not prevent SIDS. "
-    "It can miss an emergency: never rely on it in place of safe sleep and your own checks."
-)
-_OUTLETS = "rppg.cli.outlets"
+_FLAGS_WITHOUT_UNIT = {"duration_s": "duration", "rate_hz": "rate"}
 
 
 def add_session_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
-    """Every option that `run_session` reads, except `--subject`."""
+    """The options of a run that do not depend on its sensor, except `--subject`."""
     if isinstance(parser, ListedOnly):
         return
     add_run_options(parser)
     add_alert_options(parser)
     if live:
-        for module in modules_of(_OUTLETS):
-            module.add_options(parser)
+        add_outlet_options(parser)
 
 
-def run_session(
-    updates: Iterable[Update],
-    args: argparse.Namespace,
-    *,
-    source: str,
-    sensor: Literal["camera", "contact"],
-    live: bool,
-    synthetic: bool = False,
-    progress: Callable[[], float | None] | None = None,
-    extra_outlets: Iterable[Outlet] | Callable[[LiveRun], Iterable[Outlet]] = (),
-    still_jpeg: Callable[[], bytes | None] | None = None,
-) -> int:
-    """Run to the end, print the summary and return the exit code.
+def settings_from(args: argparse.Namespace, **fixed: Any) -> Settings:
+    """What the command has no flag for keeps its default."""
+    flags = {f.name: _FLAGS_WITHOUT_UNIT.get(f.name, f.name) for f in fields(Settings)}
+    given = {name: getattr(args, flag) for name, flag in flags.items() if flag in args}
+    if "no_alert" in args:
+        given["alerts"] = alerts_from(args)
+    return Settings(**given, **fixed)
 
-    A live source must yield updates several times a second, even empty ones: they carry the
-    acknowledgements. `extra_outlets` may be a function, for outlets that need the `LiveRun`.
-    """
-    from rppg.alerts import AlertEngine
-    from rppg.cli.loop import run_loop, until
-    from rppg.cli.outputs import open_outputs
+
+def remote_from(args: argparse.Namespace) -> "RemoteSettings":
+    from rppg.config import read_config, remote_settings
+
+    return remote_settings(settings_from(args), read_config(args.config))
+
+
+def show_live(source: str, settings: Settings, *, as_json: bool) -> int:
+    """Watch to the end, print the summary and return the exit code."""
     from rppg.cli.summary import conclude
+    from rppg.run.live import watch
 
-    config = read_config(args.config)
-    engine = AlertEngine(subject=args.subject, settings=alert_settings(args, config), sensor=sensor)
-    run = LiveRun(
-        source=source,
-        subject=args.subject,
-        sensor=sensor,
-        synthetic=synthetic,
-        config=config,
-        acknowledge=engine.acknowledge,
-        pause=engine.pause,
-        set_fault=engine.set_fault,
-        still_jpeg=still_jpeg or (lambda: None),
-    )
+    # With --json, standard output holds the summary and nothing else.
+    outcome = watch(source, settings, terminal=sys.stderr if as_json else sys.stdout)
+    return conclude(outcome, as_json=as_json, live=True, subject=settings.subject)
 
-    def outlets() -> Iterator[Outlet]:
-        if args.subject == "infant":
+
+def show_recording(path: str, settings: Settings, files: "OutputFiles", *, as_json: bool) -> int:
+    """Measure at full speed, print the summary and return the exit code."""
+    from rppg.cli.summary import conclude
+    from rppg.run.recording import run_recording
+
+    def onlookers(sensor: "Sensor") -> Iterator["Outlet"]:
+        if settings.subject == "infant":
             print_notice(INFANT_NOTICE)
-        if live:
-            # With --json, standard output holds the summary and nothing else.
-            yield StatusLine(
-                sys.stderr if args.json else sys.stdout, synthetic=synthetic, subject=args.subject
-            )
-            for module in modules_of(_OUTLETS):
-                yield from _open(module, args, run)
-        elif sys.stderr.isatty():
-            yield ProgressLine(sys.stderr, progress or (lambda: None))
-        yield from extra_outlets(run) if callable(extra_outlets) else extra_outlets
-        yield from open_outputs(args, title=source, live=live)  # last: these replace files
+        if sys.stderr.isatty():
+            yield ProgressLine(sys.stderr, sensor.progress)
 
-    outcome = run_loop(map(engine.push, until(updates, args.duration)), outlets(), live=live)
-    return conclude(outcome, source, as_json=args.json, live=live, subject=args.subject)
-
-
-def _open(module: ModuleType, args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
-    """A bad option ends the run while its user is still there. A fault of ours does not."""
-    try:
-        yield from module.open_outlets(args, run)
-    except RppgError:
-        raise
-    except Exception as error:
-        name = module.__name__.rpartition(".")[2]
-        print_notice(f"error: {name} could not start ({type(error).__name__}): going on without it")
+    outcome = run_recording(path, settings, files, onlookers)
+    return conclude(outcome, as_json=as_json, live=False, subject=settings.subject)

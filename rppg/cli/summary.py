@@ -5,41 +5,39 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TypeVar
 
-from rppg.cli.loop import Outcome
 from rppg.cli.printing import EXIT_ERROR, print_notice, print_result
 from rppg.readings import Motion, Reason, Status
 from rppg.results.summary import Summary
 from rppg.results.tables import FORMAT_VERSION
+from rppg.run.loop import Outcome
 from rppg.view.wording import clock
 from rppg.words import hint
 
 _State = TypeVar("_State", Status, Motion)
 
 
-def conclude(
-    outcome: Outcome, name: str, *, as_json: bool, live: bool, subject: str = "adult"
-) -> int:
+def conclude(outcome: Outcome, *, as_json: bool, live: bool, subject: str = "adult") -> int:
     """Print the summary. A signal is how a live run normally ends, but cuts a recording short."""
     stop_signal = None if live else outcome.stop_signal
     if stop_signal:
         print_notice(f"interrupted: the results end at {clock(outcome.summary.duration_s)}")
     if outcome.summary.duration_s or not outcome.errors:
         print_result(
-            summary_json(outcome, name, subject)
+            summary_json(outcome, subject)
             if as_json
-            else _as_text(outcome.summary, name, subject)
+            else _as_text(outcome.summary, outcome.source, subject)
         )
     if outcome.errors:
         return EXIT_ERROR
     return 128 + stop_signal if stop_signal else 0
 
 
-def summary_json(outcome: Outcome, name: str, subject: str = "adult") -> str:
+def summary_json(outcome: Outcome, subject: str = "adult") -> str:
     summary = outcome.summary
     return json.dumps(
         {
             "version": FORMAT_VERSION,
-            "source": name,
+            "source": outcome.source,
             **asdict(summary),
             "hint": hint_for(summary, subject)
             if summary.duration_s or not outcome.errors

@@ -4,7 +4,6 @@ One name serves all three: `--web-token`, `RPPG_WEB_TOKEN`, `web_token`. No opti
 that sends anything. Values may be secrets, so no error repeats one.
 """
 
-import argparse
 import os
 import re
 import unicodedata
@@ -35,11 +34,11 @@ class RemoteSettings:
 
     def __init__(
         self,
-        args: argparse.Namespace,
+        given: Mapping[str, object],
         config: Mapping[str, object],
         environ: Mapping[str, str] = os.environ,
     ) -> None:
-        self._flags = vars(args)
+        self._flags = given
         self._table = _checked_table(config)
         self._environ = environ
 
@@ -54,7 +53,7 @@ class RemoteSettings:
     def texts(self, key: str) -> tuple[str, ...]:
         """A repeatable option, without duplicates. In the environment, spaces separate values."""
         if flags := self._flags.get(key):
-            values = [_filled(flag, _flag_name(key)) for flag in flags]
+            values = [_filled(flag, _flag_name(key)) for flag in _as_list(flags)]
         elif variable := self._variable(key):
             values = variable.split()
         else:
@@ -124,7 +123,7 @@ def _has_shape(value: object, shape: type) -> bool:
 
 
 def _as_list(value: object) -> list[object]:
-    return value if isinstance(value, list) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _filled(value: object, origin: str) -> str:

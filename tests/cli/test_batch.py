@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rppg.cli import main
-from rppg.cli.workers import Died, results_of
+from rppg.run.workers import Died, results_of
 from tests.support.runs import TIMEOUT_S, started, write_trace
 
 
@@ -61,7 +61,7 @@ def test_each_input_gives_what_it_gives_alone(run):
         ("slow-r.csv --out {name}-r.csv", "overwrite the input slow-r.csv"),
         ("frames/SLOW.mp4 --beats {name}-b.csv", "both write"),
         ("frames --plot frames/{name}.png", "one of the input's frames"),
-        ("--out nowhere/{name}.csv", "create the folder"),
+        ("--out slow.csv/new/{name}.csv", "cannot write"),
         ("--no-alert nonsense", "nonsense"),
         ("--jobs 0", "above 0"),
     ],
@@ -74,6 +74,13 @@ def test_a_mistake_in_the_options_is_one_line_and_harms_no_file(run, rest, cause
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert {path: path.read_bytes() for path in Path().rglob("*.*")} == before
+
+
+@pytest.mark.parametrize("names", [["slow"], ["slow", "fast"]])
+def test_a_missing_folder_is_made(run, names):
+    inputs = " ".join(f"{name}.csv" for name in names)
+    assert run(f"analyze {inputs} --duration 2 --out results/rates/{{name}}.csv")[0] == 0
+    assert {path.stem for path in Path("results/rates").iterdir()} == set(names)
 
 
 def test_a_worker_that_dies_loses_only_its_own_task(tmp_path, monkeypatch):

@@ -1,17 +1,18 @@
 """Alerts from the command line to the files, and a camera that fails."""
 
-import argparse
 import csv
 import json
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import rppg
 from rppg.cli import main
-from rppg.cli.session import add_session_options, run_session
+from rppg.cli.printing import notices_to
+from rppg.run import live
 from tests.support.rtsp import PASSWORD, RtspCamera
 from tests.support.runs import measuring, started, update, write_trace
 
@@ -72,7 +73,7 @@ def test_a_bad_setting_gets_one_line(run, text, flags, cause):
     assert cause in err
 
 
-def test_a_bug_in_an_outlet_does_not_end_the_watch_and_a_signal_acknowledges(capsys):
+def test_a_bug_in_an_outlet_does_not_end_the_watch_and_a_signal_acknowledges(capsys, monkeypatch):
     class Broken:
         def send(self, update):
             raise KeyError("hunter2")
@@ -85,10 +86,9 @@ def test_a_bug_in_an_outlet_does_not_end_the_watch_and_a_signal_acknowledges(cap
                 signal.raise_signal(signal.SIGUSR1)
             yield update(measuring(time_s, 60))
 
-    parser = argparse.ArgumentParser()
-    add_session_options(parser, live=True)
-    args = parser.parse_args(["--no-sound"], argparse.Namespace(subject="infant"))
-    run_session(night(), args, source="x", sensor="contact", live=True, extra_outlets=[Broken()])
+    monkeypatch.setattr(live, "_OPENERS", [lambda *_: [Broken()]])
+    with notices_to(print):
+        rppg.watch(night(), rppg.Settings(subject="infant"), terminal=sys.stdout)
     out, err = capsys.readouterr()
     assert (out.count("[PULSE LOW]"), out.count("[Pulse low]")) == (3, 2)
     assert "Broken failed (KeyError" in err

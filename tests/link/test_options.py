@@ -1,29 +1,29 @@
 import sys
-from argparse import Namespace
 
 import pytest
 
+from rppg import Settings
 from rppg.cli import main
-from rppg.cli.outlets import bluetooth, serial
 from rppg.errors import InputError, SetupError
+from rppg.outlets import bluetooth, serial
 
 
 @pytest.mark.parametrize("platform", ["win32", "darwin"])
 def test_ble_elsewhere_points_to_serial(platform, monkeypatch):
     monkeypatch.setattr(sys, "platform", platform)
     with pytest.raises(SetupError, match=r"needs Linux.*--serial"):
-        next(bluetooth.open_outlets(Namespace(ble=True), None))
+        next(bluetooth.open_outlets(Settings(ble=True), None))
 
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "serial", None)
     with pytest.raises(SetupError, match=r"bluetooth extra: .* pyserial"):
-        next(serial.open_outlets(Namespace(serial="COM5"), None))
+        next(serial.open_outlets(Settings(serial="COM5"), None))
 
 
 def test_an_empty_port_name_is_refused():
     with pytest.raises(InputError, match="name a port"):
-        next(serial.open_outlets(Namespace(serial=""), None))
+        next(serial.open_outlets(Settings(serial=""), None))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="BlueZ is for Linux")

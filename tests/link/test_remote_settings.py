@@ -1,5 +1,4 @@
 import sys
-from argparse import Namespace
 
 import pytest
 
@@ -11,7 +10,7 @@ from tests.support.runs import write_trace
 
 
 def settings(table=None, environ=None, **flags):
-    return RemoteSettings(Namespace(**flags), {"remote": table or {}}, environ or {})
+    return RemoteSettings(flags, {"remote": table or {}}, environ or {})
 
 
 def test_nothing_is_set_by_default():
@@ -53,7 +52,7 @@ def test_switches():
 )
 def test_a_mistake_in_the_file_is_named_without_its_value(config, complaint):
     with pytest.raises(InputError, match=complaint) as caught:
-        RemoteSettings(Namespace(), config, {})
+        RemoteSettings({}, config, {})
     assert SECRET not in str(caught.value)
 
 

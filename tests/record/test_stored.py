@@ -12,8 +12,10 @@ from types import SimpleNamespace
 import pytest
 
 from rppg.cli import main
-from rppg.cli.outlets import record
+from rppg.cli.outlet_options import add_outlet_options
+from rppg.cli.session import settings_from
 from rppg.errors import InputError
+from rppg.outlets import record
 from rppg.record import schema
 from rppg.record.database import connect, default_path
 from rppg.record.recorder import Origin, Recorder
@@ -119,10 +121,10 @@ def test_what_is_stored(tmp_path, monkeypatch, flags, synthetic, stored):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path)
     parser = argparse.ArgumentParser()
-    record.add_options(parser)
+    add_outlet_options(parser)
     args = parser.parse_args(flags)
     run = SimpleNamespace(source="", subject="", sensor="", synthetic=synthetic, set_fault=print)
-    for outlet in record.open_outlets(args, run):
+    for outlet in record.open_outlets(settings_from(args), run):
         outlet.close()
     assert (args.db or default_path()).exists() == stored
 

@@ -3,7 +3,6 @@
 A parser takes bytes and a scratch folder. It may raise its `refusals` and nothing else.
 """
 
-import argparse
 import gzip
 import io
 import json
@@ -22,9 +21,9 @@ from rppg.alerts.settings import settings_for
 from rppg.capture import open_recording
 from rppg.capture.recordings.containers import is_cut_off
 from rppg.capture.recordings.folder import read_timestamps
-from rppg.cli.config import read_config
 from rppg.comparison.opening import read_reference
 from rppg.comparison.readings import read_own_beats, read_readings
+from rppg.config import read_config
 from rppg.contact.amplitude.models import load_entry
 from rppg.contact.sources import open_contact, pmd
 from rppg.contact.sources.serial_decoder import SerialDecoder
@@ -128,7 +127,7 @@ def _reference(path):
 def _config(path):
     tables = read_config(path)
     settings_for("infant", tables.get("alerts", {}))
-    RemoteSettings(argparse.Namespace(), tables, {}).room_name()
+    RemoteSettings({}, tables, {}).room_name()
 
 
 def _queue(path):

@@ -1,10 +1,9 @@
 """`rppg analyze`: recordings, at full speed."""
 
 import argparse
-from pathlib import Path
 
 from rppg.cli import options
-from rppg.cli.session import add_session_options
+from rppg.cli.session import add_session_options, settings_from, show_recording
 
 
 def add_to(commands: options.Commands) -> None:
@@ -12,7 +11,8 @@ def add_to(commands: options.Commands) -> None:
         "analyze",
         help="measure recordings at full speed",
         description="Measure a recording at full speed for a summary, or several for a table.",
-        epilog="With several inputs, put {name} in each output's path: --out {name}-rates.csv",
+        epilog="With several inputs, put {name} in each output's path: --out results/{name}.csv. "
+        "Its folder is made if it is missing.",
     )
     parser.add_argument(
         "inputs",
@@ -34,25 +34,17 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.cli.outputs import check_batch_outputs, for_input
+    from rppg.outlets.files import OutputFiles
 
-    runs = [for_input(args, recording) for recording in args.inputs]
-    if len(runs) == 1:
-        return _run_alone(runs[0])
-    from rppg.cli.batch import analyze_each
+    settings = settings_from(args, sensor="camera")
+    if len(args.inputs) > 1:
+        from rppg.cli.batch import show_batch
 
-    check_batch_outputs(args, runs)
-    return analyze_each(runs, args)
-
-
-def _run_alone(args: argparse.Namespace) -> int:
-    from rppg.capture import open_recording
-    from rppg.cli.outputs import check_outputs
-    from rppg.cli.watch import watch_recording
-
-    check_outputs(args, Path(args.input))
-    with open_recording(args.input, fps=args.fps, force_fps=args.force_fps) as source:
-        return watch_recording(source, args)
+        return show_batch(args.inputs, settings, jobs=args.jobs, as_json=args.json)
+    (path,) = args.inputs
+    return show_recording(
+        path, settings, OutputFiles(settings, named_after=path), as_json=args.json
+    )
 
 
 def _count(text: str) -> int:

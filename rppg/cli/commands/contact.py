@@ -1,11 +1,10 @@
 """`rppg contact`: a worn sensor, from a file or live."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from rppg.cli import options
-from rppg.cli.session import add_session_options, run_session
+from rppg.cli.session import add_session_options, settings_from, show_live, show_recording
 from rppg.contact.names import CANCELLERS
 from rppg.errors import InputError
 
@@ -73,29 +72,17 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.cli.contact_updates import updates_of
-    from rppg.cli.outputs import check_outputs
-    from rppg.contact.sources import is_live, open_contact
+    from rppg.contact.sources import is_live
+    from rppg.outlets.files import OutputFiles
 
     for name in _CAMERA_OPTIONS:
         if (value := getattr(args, name)) != "auto":
             raise InputError(f"--{name} {value} is for cameras; leave it out, or see --canceller")
-    if not (live := is_live(args.input) or args.replay):
-        _refuse_live_options(args)
-    check_outputs(args, None if is_live(args.input) else Path(args.input))
-    with open_contact(
-        args.input, rate_hz=args.rate, columns=args.columns, baud=args.baud
-    ) as source:
-        for file in source.files:
-            check_outputs(args, file)
-        return run_session(
-            updates_of(source, args),
-            args,
-            source=source.name,
-            sensor="contact",
-            live=live,
-            progress=source.progress,
-        )
+    settings = settings_from(args, sensor="contact")
+    if is_live(args.input) or args.replay:
+        return show_live(args.input, settings, as_json=args.json)
+    _refuse_live_options(args)
+    return show_recording(args.input, settings, OutputFiles(settings), as_json=args.json)
 
 
 def _refuse_live_options(args: argparse.Namespace) -> None:

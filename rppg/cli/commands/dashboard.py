@@ -2,18 +2,11 @@
 
 import argparse
 import signal
-import time
-from contextlib import closing, suppress
 from pathlib import Path
 
 from rppg.cli import options
-from rppg.cli.config import read_config
-from rppg.cli.outlets.web import add_server_options, require_web
-from rppg.errors import InputError
-from rppg.link.remote_settings import RemoteSettings, require_remote
-from rppg.link.web.address import DEFAULT, parse_address
-
-_CHECK_S = 0.25
+from rppg.cli.outlet_options import add_server_options
+from rppg.cli.session import remote_from
 
 
 def add_to(commands: options.Commands) -> None:
@@ -37,28 +30,12 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = RemoteSettings(args, read_config(args.config))
-    if (url := settings.text("mqtt")) is None:
-        raise InputError("no broker is named: give --mqtt URL, such as mqtt://localhost")
-    address = parse_address(settings.text("web") or DEFAULT)
-    require_web("rppg dashboard")
-    require_remote("paho", "rppg dashboard")
-    from rppg.link.mqtt.rooms import RoomWatcher
-    from rppg.link.web.dashboard import Dashboard
-    from rppg.link.web.rooms import RoomsBoard
+    from rppg.run.rooms import serve_rooms
 
-    board = RoomsBoard(
-        lambda room, kind: watcher.acknowledge(room, kind),
-        pause=lambda room, paused: watcher.pause(room, paused),
-    )
-    watcher: RoomWatcher = RoomWatcher(url, board.change, ca_file=settings.text("mqtt_ca"))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a service manager stops it
-    with (
-        suppress(KeyboardInterrupt),
-        closing(Dashboard(board, address, settings.text("web_token"))),
-        watcher,
-    ):
-        while True:
-            board.check(connected=watcher.connected)
-            time.sleep(_CHECK_S)
-    return 0
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a service is stopped
+    try:
+        serve_rooms(remote_from(args))
+    except KeyboardInterrupt:
+        return 0
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -3,7 +3,7 @@
 import argparse
 
 from rppg.cli import options
-from rppg.cli.session import add_session_options
+from rppg.cli.session import add_session_options, settings_from, show_live
 
 
 def add_to(commands: options.Commands) -> None:
@@ -20,14 +20,4 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.capture import from_frames, paced
-    from rppg.capture.opencv import require_opencv
-    from rppg.cli.outputs import check_outputs
-    from rppg.cli.watch import watch_live
-
-    check_outputs(args, None)
-    require_opencv()
-    from rppg.sim import demo_frames
-
-    with paced(from_frames("synthetic subject", demo_frames(args.subject))) as source:
-        return watch_live(source, args, synthetic=True)
+    return show_live("demo", settings_from(args, sensor="camera"), as_json=args.json)

@@ -124,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _until_signal(updates: Iterator["Update"]) -> Iterator["Update"]:
     """Any signal to stop counts as Ctrl+C, after which a live sensor's beats are measured."""
-    from rppg.cli.loop import StopRequest
+    from rppg.run.loop import StopRequest
 
     stop = StopRequest()
     with stop.listening():

@@ -1,11 +1,9 @@
 """`rppg monitor`: a live source, or a recording replayed in real time."""
 
 import argparse
-from pathlib import Path
 
 from rppg.cli import options
-from rppg.cli.commands import demo
-from rppg.cli.session import add_session_options
+from rppg.cli.session import add_session_options, settings_from, show_live
 
 
 def add_to(commands: options.Commands) -> None:
@@ -30,13 +28,4 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.source == "demo":
-        return demo.run(args)
-
-    from rppg.capture import open_live
-    from rppg.cli.outputs import check_outputs
-    from rppg.cli.watch import watch_live
-
-    check_outputs(args, Path(args.source))
-    with open_live(args.source, fps=args.fps, force_fps=args.force_fps, reconnect=True) as source:
-        return watch_live(source, args)
+    return show_live(args.source, settings_from(args, sensor="camera"), as_json=args.json)

@@ -64,7 +64,7 @@ def on_air(monkeypatch):
 
 
 def test_strap_through_the_command_and_a_reconnection(on_air, tmp_path, monkeypatch):
-    from rppg.cli import contact_updates
+    from rppg.run import sensors
 
     async def strap(radio):
         device = await radio.peripheral("Chest Strap 12", HEART_RATE)
@@ -75,14 +75,14 @@ def test_strap_through_the_command_and_a_reconnection(on_air, tmp_path, monkeypa
             await device.notify(ble.HEART_RATE_UUID, struct.pack("<BBH", 0x16, 120, 512))
             await asyncio.sleep(0.5)
 
-    def until_measured(source, args, updates_of=contact_updates.updates_of):
-        for update in updates_of(source, args):
+    def until_measured(source, measure=sensors.measure_contact, **options):
+        for update in measure(source, **options):
             yield update
             if any(reading.bpm for reading in update.readings):
                 return
 
     on_air(strap)
-    monkeypatch.setattr(contact_updates, "updates_of", until_measured)
+    monkeypatch.setattr(sensors, "measure_contact", until_measured)
     out = tmp_path / "out.csv"
     assert (
         main(

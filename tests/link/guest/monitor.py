@@ -10,26 +10,28 @@ import sys
 from itertools import count
 
 from rppg.alerts import AlertEngine
-from rppg.cli.outlets import LiveRun, bluetooth
+from rppg.cli.outlet_options import add_outlet_options
 from rppg.cli.printing import notices_to
+from rppg.cli.session import settings_from
+from rppg.outlets import LiveRun, bluetooth
 from rppg.readings import AlertKind, Beat, Motion, Reading, Status, Update, WavePoint
 
 
 def main():
     parser = argparse.ArgumentParser()
-    bluetooth.add_options(parser)
+    add_outlet_options(parser)
     engine = AlertEngine()
     run = LiveRun(
         source="script",
         subject="adult",
         sensor="camera",
         synthetic=False,
-        config={},
+        remote=None,
         acknowledge=engine.acknowledge,
         set_fault=engine.set_fault,
         still_jpeg=lambda: None,
     )
-    (outlet,) = bluetooth.open_outlets(parser.parse_args(), run)
+    (outlet,) = bluetooth.open_outlets(settings_from(parser.parse_args()), run)
     status, bpm = Status.MEASURING, 72.0
     for second in count():
         if select.select([sys.stdin], [], [], 1)[0]:

@@ -1,9 +1,10 @@
-"""Settings of the whole process, which a command may change and a library may not."""
+"""Settings of the whole process, which a command or a worker may change, and nothing else."""
 
 import atexit
 import gc
+import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 # Our arrays are tiny: worker threads would spin between them and gain nothing.
@@ -32,3 +33,26 @@ def run_lean() -> Iterator[None]:
         gc.freeze()  # with the next line: they count as old, or would all be searched at once
         gc.unfreeze()
         gc.set_threshold(*before)
+
+
+class _Handler(logging.Handler):
+    def __init__(self, show: Callable[[logging.LogRecord], None]) -> None:
+        super().__init__()
+        self._show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._show(record)
+
+
+@contextmanager
+def logged_to(show: Callable[[logging.LogRecord], None]) -> Iterator[None]:
+    """Pass on what the library logs."""
+    logger = logging.getLogger("rppg")
+    handler, level = _Handler(show), logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,27 +1,22 @@
-"""Alerts at the machine itself: their sound, and acknowledging them from the terminal."""
+"""A run in a terminal: the status line, what happened, and acknowledging from the keyboard."""
 
-import argparse
+import logging
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
+from typing import TextIO
 
-from rppg.cli.loop import Outlet
-from rppg.cli.outlets import LiveRun
-from rppg.cli.printing import print_notice
+from rppg.outlets import LiveRun, Outlet
 from rppg.readings import AlertState, Update
 from rppg.view.keys import AcknowledgeSignal, EnterKey
-from rppg.view.sound import Siren, Speaker
+from rppg.view.terminal import StatusLine
 from rppg.view.wording import clock
 
-
-def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--no-sound", dest="sound", action="store_false", help="do not sound alerts on this machine"
-    )
+log = logging.getLogger(__name__)
 
 
-def open_outlets(args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
+def open_terminal(stream: TextIO, run: LiveRun) -> Iterator[Outlet]:
+    yield StatusLine(stream, synthetic=run.synthetic, subject=run.subject)
     acknowledge = partial(run.acknowledge, None)
     has_keyboard = sys.stdin is not None and sys.stdin.isatty()
     if has_keyboard:
@@ -30,8 +25,6 @@ def open_outlets(args: argparse.Namespace, run: LiveRun) -> Iterator[Outlet]:
         yield AcknowledgeSignal(acknowledge)
     if sys.stderr.isatty():
         yield _EventLines(" (Enter acknowledges)" if has_keyboard else "")
-    if args.sound:
-        yield Siren(Speaker(), fallback=_ring_bell)
 
 
 class _EventLines:
@@ -46,13 +39,7 @@ class _EventLines:
             raised = alert if event.state is AlertState.RAISED else None
             advice = self._advice if raised and raised.sounding else ""
             text = (raised or event.kind).text
-            print_notice(f"{clock(event.time_s)} {event.state}: {text}{advice}")
+            log.warning("%s %s: %s%s", clock(event.time_s), event.state, text, advice)
 
     def close(self) -> None:
         pass
-
-
-def _ring_bell() -> None:
-    with suppress(OSError, ValueError):
-        if sys.stderr.isatty():
-            print("\a", end="", file=sys.stderr, flush=True)

@@ -1,7 +1,7 @@
-"""The `--config` file, and the alert flags that override it."""
+"""The `--config` file, and how the settings of a run override it."""
 
-import argparse
 import codecs
+import os
 import re
 import tomllib
 import unicodedata
@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from rppg.alerts.rules import CONDITIONS
-from rppg.cli.options import positive
 from rppg.errors import InputError
+from rppg.link.remote_settings import KEYS, RemoteSettings
+from rppg.settings import Settings
 
 _MAX_BYTES = 100_000
 _MAX_LINE_CHARS = 10_000  # tomllib takes the square of a dotted key's length
@@ -23,40 +24,13 @@ _MARKS = (
 )
 
 
-def add_alert_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("alerts", "The defaults depend on --subject.")
-    group.add_argument("--config", type=Path, metavar="FILE", help="settings in a TOML file")
-    for flag, side in (("--pulse-low", "below"), ("--pulse-high", "above")):
-        group.add_argument(flag, type=positive, metavar="BPM", help=f"alert at or {side} this rate")
-    group.add_argument(
-        "--alert-delay",
-        type=_delay,
-        action="append",
-        default=[],
-        metavar="KIND=S",
-        help="seconds before an alert is raised, such as absent=20; may be repeated",
-    )
-    group.add_argument(
-        "--no-alert",
-        action="append",
-        default=[],
-        metavar="KIND",
-        help="never raise this alert, such as restless; may be repeated",
-    )
-    group.add_argument(
-        "--rolls-freely",
-        action="store_true",
-        help="stay silent when the face goes out of view and the body is still there",
-    )
-
-
-def read_config(path: Path | None) -> dict[str, Any]:
+def read_config(path: str | os.PathLike[str] | None) -> dict[str, Any]:
     """The file's tables. Whoever uses a table checks what is in it."""
     if path is None:
         return {}
     text = ""
     try:
-        tables = tomllib.loads(text := _text_of(path))
+        tables = tomllib.loads(text := _text_of(Path(path)))
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}): check --config") from error
     except UnicodeError as error:
@@ -74,21 +48,19 @@ def read_config(path: Path | None) -> dict[str, Any]:
     return tables
 
 
-def alert_settings(args: argparse.Namespace, config: Mapping[str, Any]) -> dict[str, object]:
-    """The `[alerts]` table, with the flags laid over it."""
-    changes = [
-        ("pulse_low", "limit_bpm", args.pulse_low),
-        ("pulse_high", "limit_bpm", args.pulse_high),
-        *((kind, "delay_s", delay_s) for kind, delay_s in args.alert_delay),
-        *((kind, "enabled", False) for kind in args.no_alert),
-    ]
+def alert_settings(settings: Settings, config: Mapping[str, Any]) -> dict[str, object]:
+    """The `[alerts]` table, with `settings.alerts` laid over it."""
     table = dict(config.get("alerts", {}))
-    if getattr(args, "rolls_freely", False):
-        table["rolls_freely"] = True
-    for kind, key, value in changes:
-        if value is not None and isinstance(rule := table.get(kind, {}), dict):
-            table[kind] = {**rule, key: value}
+    for key, change in (settings.alerts or {}).items():
+        if not isinstance(change, Mapping):
+            table[key] = change
+        elif isinstance(rule := table.get(key, {}), dict):  # else the file's fault is reported
+            table[key] = {**rule, **change}
     return table
+
+
+def remote_settings(settings: Settings, config: Mapping[str, Any]) -> RemoteSettings:
+    return RemoteSettings({key: getattr(settings, key) for key in KEYS}, config)
 
 
 def _text_of(path: Path) -> str:
@@ -111,11 +83,3 @@ def _remedy(text: str, error: Exception) -> str:
         if not found.isascii():
             return f"retype the {unicodedata.name(found, 'character').lower()} there as plain text"
     return "correct that place"
-
-
-def _delay(text: str) -> tuple[str, float]:
-    kind, _, seconds = text.partition("=")
-    try:
-        return kind, float(seconds)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not KIND=S, such as absent=20") from None

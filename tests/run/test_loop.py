@@ -3,10 +3,11 @@ import tracemalloc
 
 import pytest
 
-from rppg.cli.loop import run_loop, until
 from rppg.errors import DeviceError, OutputError
+from rppg.measuring import until
 from rppg.readings import Update
 from rppg.results.tables import READINGS, TableWriter
+from rppg.run.loop import run_loop
 from rppg.view import ViewClosedError
 from tests.support.runs import measuring, update
 
@@ -40,11 +41,11 @@ def seconds(count, then=None):
         yield update(measuring(99))
 
 
-def test_a_source_that_fails_keeps_its_readings(capsys):
+def test_a_source_that_fails_keeps_its_readings(caplog):
     outlet = Collector()
     outcome = run_loop(seconds(3, raising(DeviceError("gone"))), [outlet], live=True)
     assert (outlet.times_s, outlet.closed, outcome.errors) == ([1, 2, 3], True, ("gone",))
-    assert capsys.readouterr().err == "rppg: error: gone\n"
+    assert [(r.levelname, r.message) for r in caplog.records] == [("ERROR", "gone")]
 
 
 @pytest.mark.parametrize(("live", "expected"), [(True, [1, 2, 3, 4]), (False, [1, 2])])

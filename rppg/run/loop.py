@@ -1,5 +1,6 @@
 """The one run loop: something yields updates, and outlets consume them."""
 
+import logging
 import signal
 import threading
 import traceback
@@ -7,43 +8,40 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
-from typing import Protocol
 
-from rppg.cli.printing import print_error
 from rppg.errors import OutputError, RppgError
-from rppg.measuring import until as until
+from rppg.outlets import Outlet
 from rppg.readings import Update
 from rppg.results.summary import Summary, Tally
 from rppg.view import ViewClosedError
 
+log = logging.getLogger(__name__)
+
 # A terminal that goes away sends SIGHUP, which Windows lacks.
 _STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
-
-
-class Outlet(Protocol):
-    """Takes every update of a run. `send` must not wait; it may raise `OutputError`."""
-
-    def send(self, update: Update) -> None: ...
-
-    def close(self) -> None: ...
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outcome:
     """How a run ended."""
 
+    source: str
+    """Its name, with no password in it."""
     summary: Summary
     errors: tuple[str, ...]
-    """Each has been printed already."""
+    """What went wrong on the way, a line each. Each was logged as it happened."""
     stop_signal: int | None
+    """The number of the signal that ended the run, as Ctrl-C does; else None."""
 
 
-def run_loop(updates: Iterable[Update], outlets: Iterable[Outlet], *, live: bool) -> Outcome:
+def run_loop(
+    updates: Iterable[Update], outlets: Iterable[Outlet], *, live: bool, source: str = ""
+) -> Outcome:
     """Pass updates on until they end or fail, a view closes, or a signal asks to stop.
 
     `outlets` is not iterated before the first update, so a generator of them leaves existing
-    files alone when the input is unusable. An outlet that fails ends a recording's run, which
-    can be repeated; a `live` run goes on without it.
+    files alone when the input is unusable. One that cannot open raises. One that fails later
+    ends a recording's run, which can be repeated; a `live` run goes on without it.
     """
     stream = iter(updates)
     stream = chain([next(stream, Update())], stream)
@@ -52,12 +50,13 @@ def run_loop(updates: Iterable[Update], outlets: Iterable[Outlet], *, live: bool
         try:
             run.open(outlets)
             run.pump(stream)
-        except RppgError as error:
-            run.report(error)
         finally:
             run.close()
     return Outcome(
-        summary=run.tally.summary(), errors=tuple(run.errors), stop_signal=run.stop.signal_number
+        source=source,
+        summary=run.tally.summary(),
+        errors=tuple(run.errors),
+        stop_signal=run.stop.signal_number,
     )
 
 
@@ -117,11 +116,14 @@ class _Run:
             self._outlets.append(outlet)
 
     def pump(self, stream: Iterator[Update]) -> None:
-        while not self._ended and (update := self.stop.wait_for(stream)) is not None:
-            if update.readings or update.beats or update.events:  # most frames bring none
-                self.tally.add(update)
-            for outlet in tuple(self._outlets):
-                self._send(outlet, update)
+        try:
+            while not self._ended and (update := self.stop.wait_for(stream)) is not None:
+                if update.readings or update.beats or update.events:  # most frames bring none
+                    self.tally.add(update)
+                for outlet in tuple(self._outlets):
+                    self._send(outlet, update)
+        except RppgError as error:
+            self.report(error)
 
     def close(self) -> None:
         for outlet in self._outlets:
@@ -129,7 +131,7 @@ class _Run:
 
     def report(self, error: RppgError) -> None:
         self.errors.append(str(error))
-        print_error(error)
+        log.error("%s", error)
 
     def _send(self, outlet: Outlet, update: Update) -> None:
         try:

@@ -1,0 +1,49 @@
+"""Where the updates of a run go, one module each. None loads anything heavy until it is opened.
+
+A built-in outlet is an `Opener`, listed in `rppg.run.live`, with its options in `Settings`.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+from rppg.link.remote_settings import RemoteSettings
+from rppg.readings import AlertKind, Update
+from rppg.settings import Settings
+
+
+class Outlet(Protocol):
+    """Anything with these two methods can take the updates of `watch`."""
+
+    def send(self, update: Update) -> None:
+        """Take the next update: its readings, beats, wave and alerts."""
+
+    def close(self) -> None:
+        """The run has ended."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LiveRun:
+    """What an outlet may know of the run, and ask of it. The calls are safe from any thread."""
+
+    source: str
+    """Safe to print and store: it holds no password."""
+    subject: str
+    sensor: str
+    """`camera` or `contact`."""
+    synthetic: bool
+    remote: RemoteSettings
+    """The remote options, from wherever each was set."""
+    acknowledge: Callable[[AlertKind | None], None]
+    """Silence one raised alert for a while, or with None all of them."""
+    set_fault: Callable[[AlertKind, bool], None]
+    """Raise or clear a technical alert."""
+    still_jpeg: Callable[[], bytes | None]
+    """The latest picture, for aiming; None when the source has none."""
+    pause: Callable[[bool], None] | None = None
+    """Hold back the alerts about the sleeper, or with False resume."""
+
+
+Opener: TypeAlias = Callable[[Settings, LiveRun], Iterator[Outlet]]
+"""Gives the outlets that the settings ask for, if any. They run in the loop: `send` must not wait,
+and may raise `OutputError`."""

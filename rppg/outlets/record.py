@@ -1,0 +1,28 @@
+"""Stores a live run in the user's record."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from rppg.outlets import LiveRun, Outlet
+from rppg.readings import AlertKind
+from rppg.settings import Settings
+
+
+def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
+    if not settings.record or (run.synthetic and settings.db is None):
+        return
+
+    from rppg.record.database import default_path
+    from rppg.record.recorder import Origin, Recorder
+
+    origin = Origin(
+        started=datetime.now().astimezone(),
+        source=run.source,
+        subject=run.subject,
+        sensor=run.sensor,
+        synthetic=run.synthetic,
+    )
+    on_fault = partial(run.set_fault, AlertKind.RECORD_FAILED)
+    yield Recorder(Path(settings.db) if settings.db else default_path(), origin, on_fault)

@@ -1,0 +1,33 @@
+"""The desk window of a camera's run."""
+
+import logging
+from collections.abc import Callable, Iterator
+
+from rppg.capture.opencv import require_opencv
+from rppg.outlets import LiveRun, Opener, Outlet
+from rppg.settings import Settings
+from rppg.skin.samples import Outline
+from rppg.view.display import display_problem
+from rppg.view.latest import Latest
+
+log = logging.getLogger(__name__)
+
+
+def window_opener(latest: Latest, outline: Callable[[], Outline | None]) -> Opener:
+    """Tries the display at once: that can take seconds, which a run under way cannot spare."""
+    problem = display_problem()
+
+    def open_window(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
+        if problem:
+            log.warning("%s: showing the status line only", problem)
+            return
+        require_opencv()
+        from rppg.view.desk import Desk
+        from rppg.view.window import DeskWindow
+
+        desk = Desk(
+            run.source, region=settings.region, synthetic=run.synthetic, subject=run.subject
+        )
+        yield DeskWindow(desk, latest, outline, lambda: run.acknowledge(None), run.pause)
+
+    return open_window

@@ -1,0 +1,1 @@
+"""Runs: a sensor is opened, and its updates pass through the alert rules to the outlets."""

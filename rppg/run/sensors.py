@@ -1,0 +1,147 @@
+"""From what the user named to a stream of updates, whichever kind of sensor it is."""
+
+import logging
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from rppg.measuring import measure, measure_contact
+from rppg.outlets import Opener
+from rppg.readings import Update
+from rppg.settings import Settings
+
+if TYPE_CHECKING:
+    from rppg.camera import Monitor
+    from rppg.capture import Source
+
+log = logging.getLogger(__name__)
+
+Named: TypeAlias = str | int | os.PathLike[str] | Iterable[Update]
+DEMO = "demo"
+_LONG_WAIT_S = 4.0
+"""Loading compiled code takes less, even on a small computer."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sensor:
+    """An open source, joined to its monitor."""
+
+    name: str
+    """Safe to print and store: it holds no password."""
+    updates: Iterable[Update]
+    synthetic: bool = False
+    files: tuple[Path, ...] = ()
+    """Read besides the path that was given, and so not to be overwritten."""
+    progress: Callable[[], float | None] = lambda: None
+    still_jpeg: Callable[[], bytes | None] = lambda: None
+    views: tuple[Opener, ...] = ()
+    """Outlets that need its pictures."""
+
+
+def kind_of(source: Named, settings: Settings) -> Literal["camera", "contact"]:
+    if settings.sensor != "auto":
+        return settings.sensor
+    if isinstance(source, str):
+        from rppg.contact.sources import is_live
+
+        return "contact" if is_live(source) else "camera"
+    return "camera" if isinstance(source, int | os.PathLike) else "contact"
+
+
+def open_sensor(source: Named, settings: Settings, *, live: bool) -> AbstractContextManager[Sensor]:
+    """When `live`, a recording is played in real time; otherwise it is read at full speed."""
+    if isinstance(source, int):
+        source = str(source)
+    if not isinstance(source, str | os.PathLike):
+        return nullcontext(Sensor(name=getattr(source, "__name__", "own sensor"), updates=source))
+    if kind_of(source, settings) == "contact":
+        return _worn(source, settings, live=live)
+    return _live_camera(source, settings) if live else _recorded_camera(source, settings)
+
+
+@contextmanager
+def _worn(spec: str | os.PathLike[str], settings: Settings, *, live: bool) -> Iterator[Sensor]:
+    from rppg.contact.sources import open_contact
+
+    with open_contact(
+        spec, rate_hz=settings.rate_hz, columns=settings.columns, baud=settings.baud
+    ) as source:
+        updates = measure_contact(
+            source,
+            subject=settings.subject,
+            canceller=settings.canceller,
+            replay=live,
+            by_second=settings.duration_s is not None,
+        )
+        progress = source.progress or (lambda: None)
+        yield Sensor(name=source.name, updates=updates, files=source.files, progress=progress)
+
+
+@contextmanager
+def _recorded_camera(path: str | os.PathLike[str], settings: Settings) -> Iterator[Sensor]:
+    from rppg.capture import open_recording
+
+    with open_recording(path, fps=settings.fps, force_fps=settings.force_fps) as source:
+        updates = measure(source, _monitor(settings))
+        yield Sensor(name=source.name, updates=updates, progress=lambda: source.progress)
+
+
+@contextmanager
+def _live_camera(spec: str | os.PathLike[str], settings: Settings) -> Iterator[Sensor]:
+    from rppg.outlets.window import window_opener
+    from rppg.view.latest import Latest
+
+    with _open_live(spec, settings) as source:
+        monitor, latest = _monitor(settings), Latest()
+        if "cv2" in sys.modules:  # a source of pictures has loaded it; a colour trace does without
+            _get_ready()
+        yield Sensor(
+            name=source.name,
+            updates=measure(latest.following(source), monitor),
+            synthetic=spec == DEMO,
+            still_jpeg=latest.jpeg,
+            views=(window_opener(latest, monitor.outline),) if settings.window else (),
+        )
+
+
+def _open_live(spec: str | os.PathLike[str], settings: Settings) -> "Source":
+    from rppg.capture import from_frames, open_live, paced
+    from rppg.capture.opencv import require_opencv
+
+    if spec != DEMO:
+        return open_live(
+            os.fspath(spec), fps=settings.fps, force_fps=settings.force_fps, reconnect=True
+        )
+    require_opencv()
+    from rppg.sim import demo_frames
+
+    return paced(from_frames("synthetic subject", demo_frames(settings.subject)))
+
+
+def _monitor(settings: Settings) -> "Monitor":
+    from rppg.camera import Monitor
+
+    return Monitor(
+        subject=settings.subject,
+        method=settings.method,
+        mode=settings.mode,
+        region=settings.region,
+        motion_gate=settings.motion_gate,
+    )
+
+
+def _get_ready() -> None:
+    from rppg.camera.rehearsal import rehearse_once
+
+    notice = threading.Timer(_LONG_WAIT_S, log.info, ["compiling, for this first run only"])
+    if sys.stderr and sys.stderr.isatty():
+        notice.start()
+    try:
+        rehearse_once()
+    finally:
+        notice.cancel()

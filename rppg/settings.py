@@ -1,0 +1,79 @@
+"""What a run is asked to do, as one typed value."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rppg.errors import InputError
+
+_SENSORS = ("auto", "camera", "contact")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    """The options of `watch`, named after the flags of `rppg monitor` and `rppg contact`.
+
+    The defaults are the commands' too, except that no window opens. So alerts sound and the run
+    is stored in the user's record, unless `sound` and `record` are False. A remote option that
+    is left out is taken from its `RPPG_` variable, else from the `[remote]` table of `config`.
+    """
+
+    subject: str = "adult"
+    """`adult`, `child` or `infant`, which sets the range of rates and the alerts."""
+    sensor: Literal["auto", "camera", "contact"] = "auto"
+    """`auto` takes a file for a camera's: give `contact` to replay a worn sensor's."""
+    duration_s: float | None = None
+    """Stop after this many seconds of input."""
+    config: str | os.PathLike[str] | None = None
+    """A TOML file with `[alerts]` and `[remote]` tables."""
+    alerts: Mapping[str, object] | None = None
+    """Laid over the file's `[alerts]`, and of that shape: `{"pulse_low": {"limit_bpm": 70}}`."""
+
+    # A camera, as for `analyze`.
+    method: str = "auto"
+    mode: str = "auto"
+    region: tuple[int, int, int, int] | None = None
+    motion_gate: bool = True
+    fps: float | None = None
+    force_fps: float | None = None
+
+    # A worn sensor, as for `analyze_contact`.
+    canceller: str = "auto"
+    rate_hz: float | None = None
+    columns: str | None = None
+    baud: int | None = None
+
+    # Files, which are replaced.
+    out: str | os.PathLike[str] | None = None
+    beats: str | os.PathLike[str] | None = None
+    events: str | os.PathLike[str] | None = None
+    plot: str | os.PathLike[str] | None = None
+
+    # Outlets at or near this machine.
+    window: bool = False
+    sound: bool = True
+    record: bool = True
+    db: str | os.PathLike[str] | None = None
+    ble: bool = False
+    ble_open: bool = False
+    ble_adapter: str | None = None
+    serial: str | None = None
+
+    # Remote outlets. Those that may hold a secret are not printed.
+    name: str | None = None
+    notify: str | Sequence[str] | None = field(default=None, repr=False)
+    heartbeat: str | None = field(default=None, repr=False)
+    mqtt: str | None = field(default=None, repr=False)
+    mqtt_ca: str | None = None
+    web: str | None = None
+    """`HOST:PORT`, such as `127.0.0.1:8470`."""
+    web_token: str | None = field(default=None, repr=False)
+    web_still: bool = False
+
+    def __post_init__(self) -> None:
+        if self.sensor not in _SENSORS:
+            raise InputError(f"unknown sensor {self.sensor!r}: choose one of {', '.join(_SENSORS)}")
+        if self.duration_s is not None and not 0 < self.duration_s < math.inf:
+            raise InputError(f"duration_s is {self.duration_s!r}: give a number above 0, or None")
