@@ -27,6 +27,10 @@ _LONG_WAIT_S = 4.0
 """Loading compiled code takes less, even on a small computer."""
 
 
+def _unknown() -> None:
+    return None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sensor:
     """An open source, joined to its monitor."""
@@ -37,8 +41,8 @@ class Sensor:
     synthetic: bool = False
     files: tuple[Path, ...] = ()
     """Read besides the path that was given, and so not to be overwritten."""
-    progress: Callable[[], float | None] = lambda: None
-    still_jpeg: Callable[[], bytes | None] = lambda: None
+    progress: Callable[[], float | None] = _unknown
+    still_jpeg: Callable[[], bytes | None] = _unknown
     views: tuple[Opener, ...] = ()
     """Outlets that need its pictures."""
 
@@ -78,7 +82,7 @@ def _worn(spec: str | os.PathLike[str], settings: Settings, *, live: bool) -> It
             replay=live,
             by_second=settings.duration_s is not None,
         )
-        progress = source.progress or (lambda: None)
+        progress = source.progress or _unknown
         yield Sensor(name=source.name, updates=updates, files=source.files, progress=progress)
 
 

@@ -13,6 +13,7 @@ from rppg.contact.sources import pmd
 from rppg.contact.sources.live import RETRY_S, TICK_S, Feed
 from rppg.contact.sources.source import ContactSource
 from rppg.errors import DeviceError, InputError, RppgError
+from rppg.extras import from_extra
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ def open_ble(name: str) -> ContactSource:
     if not name.strip():
         raise InputError("ble: needs a name or an address, as in ble:Polar")
     feed = Feed()
-    link = _Link(name, feed("bleak", "bluetooth", "a Bluetooth sensor"))
+    link = _Link(name, feed, from_extra("bleak", "bluetooth", "a Bluetooth sensor"))
     with ExitStack() as resources:
         feed.start(lambda: asyncio.run(link.run()), resources)
         while not link.ready.wait(TICK_S):
