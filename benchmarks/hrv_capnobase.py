@@ -3,25 +3,20 @@
 The folder holds NAME.csv.gz and NAME.beats.csv, by default from CapnoBase (Karlen et al., 2013).
 """
 
-import io
-import json
 import sys
-from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import numpy as np
 
-from rppg.cli import main as rppg
+from rppg.variability import analyze_hrv
 from tests.support.needs import RECORDINGS
 
 NAMES = ("sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2")
 
 
-def hrv(path, *options):
-    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()):
-        rppg(["hrv", str(path), "--json", *options])
-    result = json.loads(out.getvalue())
-    return np.array([result[name] for name in (*NAMES, "missing_share")], float)
+def hrv(path, **options):
+    result = analyze_hrv(path, **options)
+    return np.array([getattr(result, name) for name in (*NAMES, "missing_share")], float)
 
 
 def main() -> None:
@@ -30,9 +25,7 @@ def main() -> None:
     rows = []
     for reference in sorted(folder.glob("*.beats.csv")):
         name = reference.name.removesuffix(".beats.csv")
-        rows.append(
-            (hrv(folder / f"{name}.csv.gz"), hrv(reference), hrv(reference, "--no-correct"))
-        )
+        rows.append((hrv(folder / f"{name}.csv.gz"), hrv(reference), hrv(reference, correct=False)))
         pairs = zip(*rows[-1][:2], strict=True)
         print(name, *(f"{ours:8.2f}/{theirs:<8.2f}" for ours, theirs in pairs), flush=True)
     pulse, ecg, raw = np.transpose(rows, (1, 2, 0))

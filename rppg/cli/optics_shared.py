@@ -16,12 +16,11 @@ from rppg.errors import OutputError
 from rppg.report.plot import PLOT_ENDINGS, require_matplotlib
 from rppg.results.files import check_destination, writing
 from rppg.sim.optics.batches import Effort
+from rppg.sim.optics.records import Row
 from rppg.sim.optics.skin import Skin
 from rppg.sim.optics.sweep import MELANIN_BY_TONE
 from rppg.view.terminal import erase_line
 from rppg.view.wording import clock
-
-Row = Sequence[float | str | None]
 
 _TABLE_ENDINGS = (".csv", ".csv.gz")
 _ENDINGS = {"out": _TABLE_ENDINGS, "beats": _TABLE_ENDINGS, "plot": PLOT_ENDINGS}

@@ -14,8 +14,7 @@ from rppg.errors import InputError, OutputError
 from rppg.readings import Update
 
 if TYPE_CHECKING:
-    from rppg.contact.amplitude.pulses import Pulses
-    from rppg.contact.amplitude.regression import Correction
+    from rppg.contact.amplitude.analysis import Amplitudes, WaveFile
 
 _FORMAT_VERSION = 1
 _COLUMNS = {"time_s": ".4f", "amplitude": ".5g", "status": None, "corrected": ".4f"}
@@ -104,92 +103,72 @@ def _seconds(text: str) -> float | None:
 
 
 def _measure(args: argparse.Namespace) -> int:
-    from rppg.contact.amplitude.results import summary
+    from rppg.contact.amplitude.analysis import measure
 
-    pulses = _pulses(args, args.input, args.rate, args.columns)
-    _write(args.out, pulses, None)
-    return _print(args, summary(pulses))
+    _check_out(args.out)
+    return _report(args, measure(_recording(args)))
 
 
 def _fit(args: argparse.Namespace) -> int:
-    from rppg.contact.amplitude import models, regression, results
-    from rppg.contact.amplitude.pairing import pair_beats
+    from rppg.contact.amplitude.analysis import fit
     from rppg.results.files import check_destination
 
     check_destination(args.model, (".json",))
-    models.check_addable(args.model)
-    watch = _pulses(args, args.input, args.rate, args.columns)
-    reference = _pulses(args, args.reference, args.reference_rate, args.reference_columns)
-    pairing = pair_beats(watch.times_s, reference.times_s, args.offset)
-    examples = regression.Examples.of(watch, reference, pairing)
-    entry = models.Entry(args.person, args.position, regression.fit(examples))
-    agreement = results.agreement(pairing, examples, regression.held_out(examples))
-    notes = {name: agreement[name] for name in ("paired_beats", "r_before", "r_after")}
-    replaced = models.save_entry(args.model, entry, notes)
-    saved = {"person": entry.person, "position": entry.position, "model": str(args.model)}
-    if replaced and not args.json:
-        saved["model"] += ", in place of the earlier fit"
-    return _print(args, {**results.summary(watch), **saved, "replaced": replaced, **agreement})
+    figures = fit(
+        _recording(args),
+        _reference(args),
+        args.model,
+        person=args.person,
+        position=args.position,
+        offset_s=args.offset,
+    )
+    if figures["replaced"] and not args.json:
+        figures["model"] = f"{args.model}, in place of the earlier fit"
+    return _print(args, figures)
 
 
 def _apply(args: argparse.Namespace) -> int:
-    from rppg.contact.amplitude import models, regression, results
-    from rppg.contact.amplitude.pairing import pair_beats
+    from rppg.contact.amplitude.analysis import apply
+    from rppg.contact.amplitude.models import load_entry
 
     of_reference = (args.offset, args.reference_rate, args.reference_columns)
     if not args.reference and any(value is not None for value in of_reference):
         raise InputError("--offset and --reference-... describe a reference; add --reference FILE")
-    entry = models.load_entry(args.model, args.person, args.position)
-    correction = entry.correction
-    watch = _pulses(args, args.input, args.rate, args.columns, correction.inverted)
-    result = {**results.summary(watch), "person": entry.person, "position": entry.position}
-    result |= results.corrected_summary(watch, correction)
-    if args.reference:
-        reference = _pulses(args, args.reference, args.reference_rate, args.reference_columns)
-        pairing = pair_beats(watch.times_s, reference.times_s, args.offset)
-        examples = regression.Examples.of(watch, reference, pairing)
-        corrected = correction.apply(examples.amplitudes, examples.slopes)
-        result |= results.agreement(pairing, examples, corrected)
-    _write(args.out, watch, correction)
-    return _print(args, result)
+    entry = load_entry(args.model, args.person, args.position)
+    _check_out(args.out)
+    reference = _reference(args) if args.reference else None
+    return _report(args, apply(_recording(args), entry, reference, args.offset))
 
 
-def _pulses(
-    args: argparse.Namespace,
-    spec: str,
-    rate_hz: float | None,
-    columns: str | None,
-    inverted: bool | None = None,
-) -> "Pulses":
-    from rppg.contact.amplitude.pulses import find_pulses
-    from rppg.contact.amplitude.wave import read_wave
-    from rppg.contact.sources import is_live, open_contact
+def _recording(args: argparse.Namespace) -> "WaveFile":
+    from rppg.contact.amplitude.analysis import WaveFile
 
-    if is_live(spec):
-        raise InputError(f"{spec} is live, and amplitude needs a whole recording; give a file")
-    with open_contact(spec, rate_hz=rate_hz, columns=columns) as source:
-        _check_out(getattr(args, "out", None), [Path(spec), *source.files])
-        return find_pulses(*read_wave(source), inverted=inverted)
+    return WaveFile(args.input, args.rate, args.columns)
 
 
-def _check_out(path: Path | None, inputs: Sequence[Path]) -> None:
+def _reference(args: argparse.Namespace) -> "WaveFile":
+    from rppg.contact.amplitude.analysis import WaveFile
+
+    return WaveFile(args.reference, args.reference_rate, args.reference_columns)
+
+
+def _check_out(path: Path | None) -> None:
     from rppg.results.files import check_destination
     from rppg.results.tables import TABLE_ENDINGS
 
     if path:
         check_destination(path, TABLE_ENDINGS)
-        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
-            raise OutputError(f"--out would overwrite the input {path}: choose another name")
 
 
-def _write(path: Path | None, pulses: "Pulses", correction: "Correction | None") -> None:
-    from rppg.contact.amplitude.results import rows_of
+def _report(args: argparse.Namespace, found: "Amplitudes") -> int:
     from rppg.results.tables import Table, TableWriter
 
-    if path:
-        table = Table(lambda _: rows_of(pulses, correction), _COLUMNS)
-        with closing(TableWriter(path, table)) as writer:
+    if path := args.out:
+        if path.exists() and any(each.exists() and path.samefile(each) for each in found.files):
+            raise OutputError(f"--out would overwrite the input {path}: choose another name")
+        with closing(TableWriter(path, Table(lambda _: found.rows, _COLUMNS))) as writer:
             writer.send(Update())
+    return _print(args, found.figures)
 
 
 def _print(args: argparse.Namespace, result: Mapping[str, object]) -> int:

@@ -3,15 +3,13 @@
 import argparse
 import json
 import sys
-from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rppg.cli import options
 from rppg.cli.printing import print_notice, print_result
-from rppg.errors import InputError, OutputError
-from rppg.readings import Update
+from rppg.errors import InputError
 from rppg.view.wording import clock
 
 if TYPE_CHECKING:
@@ -71,23 +69,11 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _export(args: argparse.Namespace) -> int:
-    from rppg.record.store import open_store
-    from rppg.results import tables
-    from rppg.results.files import check_destination
+    from rppg.record.export import export
 
-    paths = {rows: path for flag, rows in _EXPORTS.items() if (path := getattr(args, flag))}
-    if not paths:
+    if not (args.out or args.beats or args.events):
         raise InputError("nothing to export: give --out, --beats or --events a file")
-    for path in paths.values():
-        check_destination(path, tables.TABLE_ENDINGS)
-    with open_store(args.db) as store:
-        if len({path.resolve() for path in (store.path, *paths.values())}) <= len(paths):
-            raise OutputError("two of the files are the same: give each its own name")
-        recording = store.find(args.id)
-        for rows, path in paths.items():
-            with closing(tables.TableWriter(path, getattr(tables, rows.upper()))) as writer:
-                parts = (rows, "sounding") if rows == "readings" else (rows,)
-                writer.send(Update(**{p: tuple(getattr(store, p)(recording)) for p in parts}))
+    recording = export(args.db, args.id, readings=args.out, beats=args.beats, events=args.events)
     if recording.synthetic:
         print_notice(f"recording {recording.id} is of a synthetic subject")
     return 0

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from rppg.cli import options
 from rppg.cli.printing import print_result
-from rppg.errors import OutputError
 
 
 def add_to(commands: options.Commands) -> None:
@@ -21,19 +20,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rppg.record.store import open_store
-    from rppg.report.night import load_night
-    from rppg.report.page import render
-    from rppg.results.files import check_destination, writing
+    from rppg.report.stored import write_report
 
-    with open_store(args.db) as store:
-        recording = store.find(args.id)
-        path = args.out or Path(f"rppg-report-{recording.id}.html")
-        check_destination(path, (".html", ".htm"))
-        if path.exists() and path.samefile(store.path):
-            raise OutputError(f"--out would overwrite the record {path}: choose another name")
-        night = load_night(store, recording)
-    with writing(path):
-        path.write_text(render(night), encoding="utf-8")
-    print_result(str(path))
+    print_result(str(write_report(args.db, args.id, args.out)))
     return 0

@@ -1,12 +1,13 @@
 """Pulse strength against wavelength, distance and skin tone, under a pencil beam."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from rppg.arrays import Floats
+from rppg.sim.optics.absorbers import check_wavelength
 from rppg.sim.optics.batches import Effort
 from rppg.sim.optics.medium import EVERYWHERE, Ring
 from rppg.sim.optics.paths import Paths, trace_paths
@@ -20,6 +21,11 @@ light skin (1 to 3 %) through tanned (11 to 16 %) to the middle of dark (18 to 4
 SPECTRUM_NM = (*range(470, 620, 10), *range(620, 941, 40))
 """Closer where haemoglobin has its peaks."""
 COLOURS_NM = (540, 660, 850)
+_USUAL_NM: Mapping[str, Sequence[float]] = {
+    "wavelength": SPECTRUM_NM,
+    "distance": COLOURS_NM,
+    "tone": COLOURS_NM,
+}
 _RINGS = tuple(Ring(*edges) for edges in pairwise(step / 20 for step in range(13)))
 _FEWEST_PHOTONS = 10  # of equal weight; with fewer, the standard error itself is a guess
 
@@ -52,6 +58,17 @@ def strength(paths: Paths, swing_per_cm: Floats) -> Estimate | None:
     return Estimate(ratio, (spread.error or 0.0) / light)
 
 
+def plan_sweeps(
+    over: Sequence[str] | None = None, wavelengths_nm: Sequence[float] | None = None
+) -> dict[str, Sequence[float]]:
+    """The wavelengths of each sweep to run: by default all three, each with its usual ones."""
+    for wavelength_nm in (chosen_nm := sorted(set(wavelengths_nm or ()))):
+        check_wavelength(wavelength_nm)
+    return {
+        name: chosen_nm or usual for name, usual in _USUAL_NM.items() if not over or name in over
+    }
+
+
 @dataclass(frozen=True, slots=True)
 class Sweeps:
     """Varies one thing at a time about a skin and a ring."""
@@ -59,6 +76,11 @@ class Sweeps:
     skin: Skin
     ring: Ring
     effort: Effort
+
+    def points(self, plan: Mapping[str, Sequence[float]]) -> Iterator[Point]:
+        """Those of every sweep in a plan from `plan_sweeps`."""
+        for name, wavelengths_nm in plan.items():
+            yield from getattr(self, name)(wavelengths_nm)
 
     def wavelength(self, wavelengths_nm: Sequence[float] = SPECTRUM_NM) -> Iterator[Point]:
         """For the ring and for a camera."""

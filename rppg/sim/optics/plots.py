@@ -1,17 +1,14 @@
 """The pictures of `rppg optics`. Needs the `plot` extra."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from rppg.results.files import writing
 from rppg.sim.optics.mci import Run
 from rppg.sim.optics.medium import EVERYWHERE
 from rppg.sim.optics.ppg import RED_NM, Samples
@@ -27,7 +24,7 @@ _ACROSS: dict[str, tuple[str, Callable[[Point], float]]] = {
 }
 
 
-def plot_radial(path: Path, results: Sequence[tuple[Run, Totals]]) -> None:
+def radial_figure(results: Sequence[tuple[Run, Totals]]) -> Figure:
     """Diffuse reflectance by radius, in a band of one standard error."""
     figure = Figure(figsize=(7, 4.2), dpi=110, layout="constrained")
     axes = figure.subplots()
@@ -49,10 +46,10 @@ def plot_radial(path: Path, results: Sequence[tuple[Run, Totals]]) -> None:
     axes.set(xlabel="Radius (cm)", ylabel="Diffuse reflectance (1/cm²)", xlim=(0, None))
     if len(results) <= _MAX_LEGEND_ROWS:
         axes.legend(frameon=False)
-    _save(figure, path)
+    return _styled(figure)
 
 
-def plot_samples(path: Path, blocks: Sequence[Samples], wavelength_nm: float) -> None:
+def samples_figure(blocks: Sequence[Samples], wavelength_nm: float) -> Figure:
     """Both channels and the gap, with a line at each true beat."""
     figure = Figure(figsize=(9, 4.8), dpi=110, layout="constrained")
     panels = figure.subplots(3, sharex=True, height_ratios=(3, 2, 1.3))
@@ -68,10 +65,10 @@ def plot_samples(path: Path, blocks: Sequence[Samples], wavelength_nm: float) ->
     panels[0].set_title("Simulated sensor. Dotted lines are the true beats.", loc="left", size=10)
     panels[2].set(xlabel="Time (s)", ylabel="Gap (cm)", xmargin=0)
     figure.align_ylabels()
-    _save(figure, path)
+    return _styled(figure)
 
 
-def plot_sweeps(path: Path, points: Sequence[Point]) -> None:
+def sweeps_figure(points: Sequence[Point]) -> Figure:
     """A column for each sweep: the pulse above, and the light that carries it below."""
     names = list(dict.fromkeys(point.sweep for point in points))
     figure = Figure(figsize=(1 + 3.7 * len(names), 6.4), dpi=110, layout="constrained")
@@ -95,7 +92,7 @@ def plot_sweeps(path: Path, points: Sequence[Point]) -> None:
             )
     panels[0, 0].set_ylabel("Pulse, trough to peak (% of the light)")
     panels[1, 0].set_ylabel("Light detected (%)")
-    _save(figure, path)
+    return _styled(figure)
 
 
 def _draw_curve(
@@ -119,10 +116,8 @@ def _ink(wavelength_nm: float) -> str:
     return next(ink for up_to_nm, ink in _INKS if wavelength_nm <= up_to_nm)
 
 
-def _save(figure: Figure, path: Path) -> None:
+def _styled(figure: Figure) -> Figure:
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
-    with writing(path), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a run's name
-        figure.savefig(path)
+    return figure
