@@ -17,7 +17,7 @@ from rppg.outlets.own import OwnOutlet
 from rppg.outlets.terminal import open_terminal
 from rppg.run.controls import Controls, steered
 from rppg.run.loop import Outcome, run_loop
-from rppg.run.sensors import Named, kind_of, open_sensor
+from rppg.run.sensors import DEMO, Named, kind_of, open_sensor
 from rppg.settings import Settings
 from rppg.words import INFANT_NOTICE
 
@@ -62,7 +62,9 @@ def watch(
     with ExitStack() as stack:
         own = [_closed_by(stack, OwnOutlet(outlet)) for outlet in outlets]
         files = OutputFiles(settings)
-        files.check(Path(source) if isinstance(source, str | os.PathLike) else None)
+        files.check(
+            Path(source) if isinstance(source, str | os.PathLike) and source != DEMO else None
+        )
         config, kind = read_config(settings.config), kind_of(source, settings)
         alerts = alert_settings(settings, config)
         engine = AlertEngine(subject=settings.subject, settings=alerts, sensor=kind)

@@ -115,3 +115,10 @@ def test_a_worn_sensors_file_is_replayed(tmp_path):
     outcome = rppg.watch(ring, quiet(sensor="contact", duration_s=1, out=str(tmp_path / "r.csv")))
     assert (outcome.source, outcome.summary.duration_s) == (str(ring), 1)
     assert len((tmp_path / "r.csv").read_text().splitlines()) == 2
+
+
+def test_the_demo_is_no_folder_of_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "demo").mkdir()
+    assert rppg.watch("demo", quiet(duration_s=1, plot="demo/p.png")).source == "synthetic subject"
+    assert (tmp_path / "demo" / "p.png").exists()

@@ -119,7 +119,8 @@ def test_a_live_contact_sensor_has_the_page_too_and_no_picture(tmp_path):
                 return json.load(answer)
 
         assert wait_for(lambda: state()["reading"])["time_s"] >= 1
-        assert state()["about"] == {"title": "Wrist", "synthetic": False, "still": False}
+        about = {"title": "Wrist", "synthetic": False, "still": False, "subject": "adult"}
+        assert state()["about"] == about
 
 
 def test_a_port_in_use_ends_the_run_before_it_starts(monitor, capsys):
