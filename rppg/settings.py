@@ -30,6 +30,8 @@ class Settings:
     """A TOML file with `[alerts]` and `[remote]` tables."""
     alerts: Mapping[str, object] | None = None
     """Laid over the file's `[alerts]`, and of that shape: `{"pulse_low": {"limit_bpm": 70}}`."""
+    unattended: bool = False
+    """What cannot be opened at the start raises an alert and is retried, and ends no run."""
 
     # A camera, as for `analyze`.
     method: str = "auto"

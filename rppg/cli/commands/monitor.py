@@ -24,6 +24,12 @@ def add_to(commands: options.Commands) -> None:
     options.add_window_option(parser)
     options.add_camera_options(parser)
     add_session_options(parser, live=True)
+    parser.add_argument(
+        "--unattended",
+        action="store_true",
+        help="for a service: a camera, record or port that cannot be opened raises an alert and "
+        "is retried, instead of ending the program",
+    )
     parser.set_defaults(run=run)
 
 
