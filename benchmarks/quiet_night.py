@@ -1,77 +1,91 @@
-"""A simulated infrared night with turning over: alerts, coverage and memory. Needs ../shared."""
+"""A simulated infrared night through H.264: sounds, coverage and memory. Needs ../shared, ffmpeg.
+
+There is no pulse to see. The face is hidden in half of the positions, so the alerts are set as
+for a child who rolls freely.
+"""
 
 import argparse
-import math
 import resource
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from rppg import AlertEngine, Monitor
-from rppg.capture.frames import Frame
-from rppg.sim import Breathing, Camera, Heart, MotionScript
-from tests.support.overlay import overlay
+from rppg import AlertEngine, Monitor, Presence
+from rppg.capture import Frame, open_recording
+from rppg.sim import Breathing, Camera, MotionScript, SyntheticSubject
+from tests.support.overlay import halved, still, write_h264
 
-FPS = 12
-SLEEP_CYCLE_S = 3000
-
-
-def sleeping_bpm(time_s: float) -> float:
-    return 122 + 18 * math.sin(math.tau * time_s / SLEEP_CYCLE_S)
+FPS = 10
 
 
-def night(heart: Heart, duration_s: float) -> Iterator[Frame]:
-    """Every 10 to 30 minutes the infant thrashes, hides their face, and settles at a new angle."""
-    random, start_s = np.random.default_rng(0), 0.0
-    while start_s < duration_s:
-        rest_s, turn_s, hidden_s = (int(random.integers(*s)) for s in ((600, 1800), (4, 9), (1, 4)))
-        steps = (("strong", 2), ("still", rest_s), ("strong", turn_s), ("covered", hidden_s))
-        span_s = sum(seconds for _, seconds in steps)
-        subject = overlay(
-            "infant-asleep",
-            heart=heart,
-            pulse_strength=random.uniform(0.001, 0.002),
-            breathing=Breathing(random.uniform(28, 48), travel_px=random.uniform(0.5, 1.5)),
-            camera=Camera(infrared=True, rotation_deg=random.uniform(0, 360)),
-            seed=int(start_s),
+def positions() -> Iterator[tuple[SyntheticSubject, int]]:
+    """Every 5 to 20 minutes the infant thrashes, and settles at a new angle."""
+    random, looks = np.random.default_rng(0), halved(still("infant-asleep"))
+    while True:
+        rest_s, turn_s, seed = (int(random.integers(*s)) for s in ((300, 1200), (4, 9), (0, 999)))
+        rest = ("covered" if random.random() < 0.5 else "still", rest_s)
+        per_min, travel_px = random.uniform(26, 48), random.uniform(0.3, 0.8)
+        degrees = random.uniform(-40, 40) + 180 * random.integers(2)
+        subject = SyntheticSubject(
+            looks=looks,
+            heart=None,
+            breathing=Breathing(per_min, travel_px=travel_px, uneven=True, seed=seed),
+            camera=Camera(infrared=True, fps=FPS, rotation_deg=degrees),
+            script=MotionScript(("strong", 2), rest, ("strong", turn_s)),
+            seed=seed,
         )
-        # Scripts run on the night's own clock, as the heart does.
-        lead_in = [("still", start_s)] if start_s else []
-        subject = replace(subject, script=MotionScript(*lead_in, *steps))
-        yield from subject.frames_at(np.arange(start_s * FPS, (start_s + span_s) * FPS) / FPS)
-        start_s += span_s
+        yield subject, 2 + rest_s + turn_s
+
+
+def night() -> Iterator[tuple[Frame, float]]:
+    """Decoded frames without end, each with the true breathing rate of the 10 s before it."""
+    start_s = 0
+    with TemporaryDirectory() as folder:
+        for subject, span_s in positions():
+            clip = write_h264(Path(folder, "clip.mp4"), subject.frames(span_s), fps=FPS, gop=20)
+            with open_recording(clip) as frames:
+                for frame in frames:
+                    truth = subject.breathing.mean_per_min(frame.time_s - 10, frame.time_s)
+                    yield replace(frame, time_s=start_s + frame.time_s), truth
+            start_s += span_s
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=8)
     duration_s = 3600 * parser.parse_args().hours
-    truth = Heart(sleeping_bpm)
-    monitor, engine = Monitor(subject="infant"), AlertEngine(subject="infant")
+    monitor = Monitor(subject="infant")
+    engine = AlertEngine(subject="infant", settings={"rolls_freely": True})
     count: Counter[str] = Counter()
-    print("hour  pulse %  wrong  breathing %  alerts  peak MB")
-    for frame in night(Heart(sleeping_bpm), duration_s):
-        update = engine.push(monitor.push(frame.time_s, frame.image))
-        for event in update.events:
-            count["alerts"] += event.state == "raised"
-            print(f"  {event.time_s:.0f} s: {event.kind} {event.state}", flush=True)
+    print("hour  face %  pulse s  breathing %  wrong s  sounding s  peak MB")
+    for frame, true_per_min in night():
+        update = engine.push(monitor.push(frame.time_s, frame.image, keyframe=frame.keyframe))
         for reading in update.readings:
-            if reading.bpm:
-                true_bpm = truth.mean_bpm(reading.time_s - 8, reading.time_s)
-                count.update(pulse=1, wrong=abs(reading.bpm / true_bpm - 1) > 0.1)
-            count["breathing"] += reading.breaths_per_min is not None
+            if sounding := [alert.kind.value for alert in update.alerts or () if alert.audible]:
+                print(f"  {reading.time_s:.0f} s: {' '.join(sounding)}", flush=True)
+            per_min = reading.breaths_per_min
+            count.update(
+                face=int(reading.presence is Presence.FACE),
+                pulse=int(reading.bpm is not None),
+                breathing=int(per_min is not None),
+                wrong=int(per_min is not None and abs(per_min / true_per_min - 1) > 0.15),
+                sounding=int(bool(sounding)),
+            )
             if reading.time_s % 3600 == 0:
                 peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
                 print(
-                    f"{reading.time_s / 3600:4.0f} {count['pulse'] / 36:8.1f} {count['wrong']:6} "
-                    f"{count['breathing'] / 36:12.1f} {count['alerts']:7} {peak_mb:8.0f}",
+                    f"{reading.time_s / 3600:4.0f} {count['face'] / 36:7.1f} {count['pulse']:8} "
+                    f"{count['breathing'] / 36:12.1f} {count['wrong']:8} {count['sounding']:11} "
+                    f"{peak_mb:8.0f}",
                     flush=True,
                 )
                 count.clear()
-        if frame.time_s >= duration_s:
-            return
+            if reading.time_s >= duration_s:
+                return
 
 
 if __name__ == "__main__":

@@ -1,16 +1,17 @@
 """Finds a breathing body anywhere in the watched area, and stays on it."""
 
 from collections import deque
+from collections.abc import Callable
 
 from rppg.arrays import Image
 from rppg.motion.blocks import NOWHERE
 from rppg.motion.body import BodyFlow
-from rppg.motion.breathing import Rhythm
+from rppg.motion.breathing import SHORTEST_LOOK_S, Rhythm
 from rppg.motion.field import GRID_HZ, MotionField
 from rppg.motion.flow import Grey
 from rppg.motion.likeness import Likeness
-from rppg.motion.locating import Locator, Place
-from rppg.motion.sleeper import SHORTEST_LOOK_S, Body, Sleeper
+from rppg.motion.locating import Locator, Place, lifelike
+from rppg.motion.sleeper import Body, Sleeper
 from rppg.skin.samples import Sighting
 from rppg.subjects import Subject
 
@@ -92,19 +93,20 @@ class ChestWatch:
             return Body()
 
         def allowed(rhythm: Rhythm) -> bool:
-            if same_rate(rhythm.per_min, self._keyframes_per_min) and rhythm.depth < REDRAWING_PX:
+            keyed = same_rate(rhythm.per_min, self._keyframes_per_min)
+            if keyed and rhythm.depth < REDRAWING_PX and not self.at_rest:
                 return False
             return place is None or not self._is_heartbeat(rhythm, abs(place.down), pulse_bpm)
 
-        if self._sleeper is None and (rhythm := self._locator.search(field, place, allowed)):
+        if rhythm := self._search(place, allowed):
             patience_s = 0 if self._subject.name == "adult" else PATIENCE_S
-            self._sleeper, self._locator = Sleeper(field, rhythm, picture, patience_s), Locator()
+            self._sleeper = Sleeper(field, rhythm, picture, patience_s)
         if self._sleeper is None:
             return Body()
-        head = place.head(field) if place else NOWHERE
-        body = self._sleeper.look(picture, head, allowed, stirs=stirs)
-        if self._sleeper.gone and not (place and stirs):
-            self._sleeper = None
+        body = self._sleeper.look(picture, place, allowed, stirs=stirs)
+        if self._sleeper.gone:
+            foreign = self._sleeper.foreign if self._sleeper.known else self._locator.foreign
+            self._sleeper, self._locator = None, Locator(foreign)
             if place is None:
                 self._heads.clear()
             return Body()
@@ -118,6 +120,18 @@ class ChestWatch:
         width = abs(place.down)
         head = Likeness(earlier, self._flow.size, place.face, HEAD_WIDTHS * width)
         return head.find(self._flow.picture, reach=width)[0] >= SAME_HEAD
+
+    def _search(self, place: Place | None, allowed: Callable[[Rhythm], bool]) -> Rhythm | None:
+        """A first sleeper, or a likelier one than what may be a toy."""
+        if self._sleeper is None:
+            return self._locator.search(self._field, place, allowed)
+        if (suspect := self._sleeper.suspect()) is None:
+            return None
+        return self._locator.search(
+            self._field,
+            place,
+            lambda each: allowed(each) and lifelike(each) and not (each.core & suspect).any(),
+        )
 
     def _place_of(self, face: Sighting) -> Place:
         down = complex(*face.down_px) * self._flow.scale

@@ -23,6 +23,7 @@ _OF_THE_SOURCE = {
     "flicker": scene.check_flicker,
     "face": scene.check_face,
     "pulse": scene.check_pulse,
+    "breathing": scene.check_breathing,
 }
 _AFTER: _Checks = {
     "window": outlets.check_window,

@@ -27,6 +27,8 @@ SHORTEST_S = 10.0
 """A camera's exposure is locked within 8 s, and the lock is tested a second later."""
 LONGEST_S = 20.0
 """The monitor names a cause for its silence after 12 s, and a faint pulse takes longer."""
+SLEEPER_S = 30.0
+"""For a child. Breathing is found in half of this, and told from other movement in the rest."""
 JUDGED_S = 3.0
 """Light and face are judged on the end, when the exposure has settled and the user sits."""
 _PATIENCE_S = 15.0  # beyond the time asked for, as a replayed recording may pause for hours
@@ -47,6 +49,8 @@ class Observation:
     samples: "deque[SkinSample]" = field(default_factory=deque)
     """Those of the last `JUDGED_S`."""
     readings: list[Reading] = field(default_factory=list)
+    other_movement: bool = False
+    """Something that is not the sleeper kept moving, up to the end."""
     exposure_notices: list[logging.LogRecord] = field(default_factory=list)
     error: Exception | None = None
 
@@ -58,6 +62,10 @@ class Observation:
     def last_measured(self) -> Reading | None:
         return next((r for r in reversed(self.readings) if r.status is Status.MEASURING), None)
 
+    @property
+    def last_breathing(self) -> Reading | None:
+        return next((r for r in reversed(self.readings) if r.breaths_per_min), None)
+
 
 class _SampledMonitor(Monitor):
     """The checks see the very skin that the monitor does, at no second cost."""
@@ -66,13 +74,17 @@ class _SampledMonitor(Monitor):
     def sample(self) -> "SkinSample | None":
         return self._sample
 
+    @property
+    def other_movement(self) -> bool:
+        return self._scene is not None and self._scene.other_movement
+
 
 def observe(plan: Plan) -> Observation:
     """Open the source as `rppg monitor` does, and watch it."""
     seen = Observation()
     try:
         with _exposure_notices(seen.exposure_notices), _open(plan) as source:
-            limit = threading.Timer((plan.duration_s or LONGEST_S) + _PATIENCE_S, source.interrupt)
+            limit = threading.Timer((plan.duration_s or SLEEPER_S) + _PATIENCE_S, source.interrupt)
             limit.start()
             try:
                 watch(source, plan, seen)
@@ -95,6 +107,7 @@ def watch(source: Source, plan: Plan, seen: Observation) -> None:
     )
     for update in measure(_noted(source, plan, seen), monitor):
         seen.readings += update.readings
+        seen.other_movement = monitor.other_movement
         if sample := monitor.sample:
             seen.samples.append(sample)
             while sample.time_s - seen.samples[0].time_s > JUDGED_S:
@@ -119,11 +132,13 @@ def _noted(items: Iterable[Item], plan: Plan, seen: Observation) -> Iterator[Ite
         yield item
         seen.busy_s.append(perf_counter() - given_s)
         seen.times_s.append(item.time_s)
-        if item.time_s >= (plan.duration_s or _enough_s(seen)):
+        if item.time_s >= (plan.duration_s or _enough_s(seen, plan)):
             return
 
 
-def _enough_s(seen: Observation) -> float:
+def _enough_s(seen: Observation, plan: Plan) -> float:
+    if plan.subject != "adult" and seen.picture is not None:
+        return SLEEPER_S
     nobody = bool(seen.readings) and seen.readings[-1].reason in (
         Reason.NO_SUBJECT,
         Reason.TOO_DARK,

@@ -8,7 +8,7 @@ import numpy as np
 from rppg.arrays import Floats
 from rppg.motion.blocks import NOWHERE, grown, joined
 from rppg.motion.body import Blocks
-from rppg.motion.field import GRID_HZ, MotionField, sizes
+from rppg.motion.field import GRID_HZ, MotionField, sizes, wave_of
 from rppg.motion.patterns import roughness, strongest_near, unevenness, without_drift
 from rppg.pulse.autocorrelation import period_of
 
@@ -19,11 +19,15 @@ WINDOWS_S = (7, 10, 13, 16, 19, 23, 32)
 FEWEST_BREATHS = 3.4
 CLARITY = 0.55
 """How well the movement must repeat itself, breath by breath."""
-SMALLEST_PX = 0.03
-"""Root mean square. A codec moves the edges of a still picture by up to half of this."""
+SMALLEST_PX = 0.04
+"""Root mean square. At a low bit rate a codec moves still edges nearly this far."""
+SHALLOWEST = 0.3
+"""Movement under this share of the usual depth is no breath."""
+SHORTEST_LOOK_S = 3
 ABOVE_NOISE = 2.0
 SEED_ABOVE_NOISE = 1.5
 _LEAST_NOISE_PX = 0.003
+_MEDIAN_OF_UNEVEN = 0.6  # of the size of breathing with a sigh in it
 IN_STEP = 0.5
 """A block belongs to a rhythm that explains this share of its movement."""
 CORE_SHARE = 0.45
@@ -47,6 +51,10 @@ class Rhythm:
     core: Blocks
     depth: float
     """The core's median swing."""
+    width: float
+    """Of a square as large as the core."""
+    peak_wave: Floats
+    """Of the block that moves most, where neighbours mix in least."""
 
     @property
     def seconds(self) -> float:
@@ -59,13 +67,14 @@ class Rhythm:
     @property
     def unevenness(self) -> float:
         """0 for clockwork."""
-        return unevenness(self.wave, self.per_min / 60 / GRID_HZ)
+        cycles = self.per_min / 60 / GRID_HZ
+        return min(unevenness(self.wave, cycles), unevenness(self.peak_wave, cycles))
 
 
 def rhythms(
     field: MotionField, among: Blocks, wild_px: float, fewest_breaths: float = FEWEST_BREATHS
 ) -> Iterator[Rhythm]:
-    """Each rhythm among these blocks, in the shortest window that shows it."""
+    """Each rhythm among these blocks that lasts until now, in the shortest window to show it."""
     for seconds in WINDOWS_S:
         if seconds > field.length_s or among.sum() < FEWEST_BLOCKS:
             return
@@ -73,10 +82,18 @@ def rhythms(
         for wave, core, whole, depth in _sources(field, among, seconds):
             if wild[core].mean() > WILD_SHARE or not (timing := _timing(wave)):
                 continue
-            rhythm = Rhythm(*timing, wave, core, depth)
-            if rhythm.breaths >= fewest_breaths:
+            rhythm = Rhythm(
+                *timing, wave, core, depth, field.width_of(core), field.wave(seconds, core)
+            )
+            lasts = wave[-round(GRID_HZ * look_s(rhythm.per_min)) :].std() > SHALLOWEST
+            if lasts and rhythm.breaths >= fewest_breaths:
                 among = among & ~grown(whole)
                 yield rhythm
+
+
+def look_s(per_min: float) -> float:
+    """Long enough to hold a breath."""
+    return max(60 / per_min, SHORTEST_LOOK_S)
 
 
 def out_of_step(field: MotionField, rhythm: Rhythm) -> Floats:
@@ -102,8 +119,7 @@ def _sources(
         seed = int(np.argmax(strength))
         if strength[seed] < SEED_ABOVE_NOISE:
             return
-        pair = level[:, 2 * seed : 2 * seed + 2]
-        wave = pair @ np.linalg.eigh(pair.T @ pair)[1][:, -1]
+        wave = wave_of(level, seed)
         members = free & (_part(level, wave) ** 2 > IN_STEP * swing**2)
         members[seed] = True
         wave = level @ (wave @ level * (members / noise**2).repeat(2))
@@ -113,10 +129,13 @@ def _sources(
         peak[among] = part == part.max()
         core &= joined(whole, peak)
         free &= ~(whole | grown(core))[among]
-        depth = float(np.median(part[core[among]]))
+        wave /= wave.std()
+        # One jolt adds to a wave's size, but not to its median.
+        typical = min(float(np.median(np.abs(wave))) / _MEDIAN_OF_UNEVEN, 1)
+        depth = typical * float(np.median(part[core[among]]))
         big_enough = core.sum() >= FEWEST_BLOCKS and depth >= least
         if big_enough and depth > SEED_ABOVE_NOISE * np.median(noise[core[among]]):
-            yield wave / wave.std(), core, whole, depth
+            yield wave, core, whole, depth
 
 
 def _part(level: Floats, wave: Floats) -> Floats:

@@ -15,12 +15,15 @@ KEPT_S = 32
 RIGID_SHARE, RIGID_BLOCKS = 0.35, 0.85
 """Only the camera moved if a shift and a turn leave less than this share of the movement in that
 share of the blocks. A body that fills the picture moves less of it as one."""
-SHAKE_LEFT = 0.08
+SHAKE_LEFT = 0.06
 """The share of a shake that stays, as no block's flow is exact."""
+MOST_CORRECTED = SHAKE_LEFT
+"""Breathing in step with a shake looks like such an error. Correcting more would imitate it."""
 SEEING = 0.5
 """A block that shows less of a true shift than this is too flat to say that nothing moves."""
 _STILL_PX = 0.003
 _NOISE_KEPT = 0.7  # by a mean of three samples
+_CALIBRATED_S, _CLEAR_STEP_PX, _UNTRIED = 30, 0.05, 0.03
 _REFITS = 3
 _MOST_EXCESS, _REMEMBERED_S = 10, 5
 
@@ -41,6 +44,7 @@ class MotionField:
         self._travels: deque[Floats] = deque([self.travel], maxlen=KEPT_S)
         self._shakes: deque[float] = deque([0.0], maxlen=4)
         self._excess = np.zeros(len(arms))
+        self._products = np.zeros((2, len(arms), 2))
         self.seeing: Blocks = np.ones(len(arms), np.bool_)
         self.restart()
 
@@ -91,6 +95,15 @@ class MotionField:
         recent = self._positions[-round(seconds * GRID_HZ) :]
         return recent if blocks is None else recent.compress(blocks.repeat(2), axis=1)
 
+    def wave(self, seconds: float, blocks: Blocks) -> Floats:
+        """The movement of whichever of these blocks moves most."""
+        level = without_drift(self.paths(seconds, blocks))
+        return wave_of(level, int(sizes(level).argmax()))
+
+    def width_of(self, blocks: Blocks) -> float:
+        """The side of a square as large as these blocks together."""
+        return float(np.sqrt(blocks.mean() * self.size.real * self.size.imag))
+
     def swing(self, seconds: float) -> tuple[Floats, Floats]:
         """Each block's root mean square movement without drift or noise, and that noise."""
         recent = self.paths(seconds)
@@ -108,23 +121,38 @@ class MotionField:
         model = (response @ self._rigid).reshape(len(shifts), -1, 3)
         for _ in range(_REFITS):  # in which the blocks that move by themselves lose their say
             excess = after / (np.quantile(after[self.seeing], 0.25) + _STILL_PX)
-            weighted = model.swapaxes(1, 2) / (1 + np.maximum(excess, self._excess) ** 2).repeat(2)
+            weighted = model.swapaxes(1, 2) / (1 + np.maximum(excess, self._excess) ** 4).repeat(2)
             camera = np.linalg.solve(
                 weighted @ model + 1e-6 * np.eye(3), weighted @ shifts.reshape(len(shifts), -1, 1)
             )
-            own = raw - np.cumsum((model @ camera).reshape(shifts.shape), axis=0)
+            shaken = (model @ camera).reshape(shifts.shape)
+            own = raw - np.cumsum(shaken, axis=0)
             after = _spans(own)
         # A chest that rests between two breaths is still no part of the room.
         self._excess += (np.minimum(excess, _MOST_EXCESS) - self._excess) / _REMEMBERED_S
         self._shakes.append(float(np.linalg.norm(np.cumsum(camera, axis=0).std(axis=0))))
         left, was = np.quantile([after[self.seeing], before[self.seeing]], RIGID_BLOCKS, axis=1)
-        return own, after if left < RIGID_SHARE * was else before
+        rigid = left < RIGID_SHARE * was
+        # Fine patterns seem to move further than the camera does, and each block's error is learnt.
+        errors = self._products[0] / (self._products[1] + _UNTRIED)
+        own -= np.cumsum(shaken, axis=0) * np.clip(errors, -MOST_CORRECTED, MOST_CORRECTED)
+        if rigid:
+            products = np.array([shaken * (shifts - shaken), shaken**2]).mean(axis=1)
+            products /= products[1].mean() + _CLEAR_STEP_PX**2  # one knock is not the last word
+            self._products += (products - self._products) / _CALIBRATED_S
+        return own, after if rigid else before
 
 
 def sizes(level: Floats) -> Floats:
     """Each block's root mean square, from (samples, 2 x blocks) values around 0."""
     power = np.einsum("ij,ij->j", level, level) / len(level)
     return np.asarray(np.sqrt(power[::2] + power[1::2]))
+
+
+def wave_of(level: Floats, block: int) -> Floats:
+    """One block's movement along its own main direction."""
+    pair = level[:, 2 * block : 2 * block + 2]
+    return np.asarray(pair @ np.linalg.eigh(pair.T @ pair)[1][:, -1])
 
 
 def _spans(paths: Floats) -> Floats:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rppg.motion.blocks import NOWHERE
+from rppg.motion.blocks import NOWHERE, grown
 from rppg.motion.body import Blocks
 from rppg.motion.breathing import (
     ABOVE_NOISE,
     FEWEST_BLOCKS,
     FEWEST_BREATHS,
+    SHORTEST_LOOK_S,
     SMALLEST_PX,
+    WINDOWS_S,
     Rhythm,
     rhythms,
 )
@@ -25,12 +27,16 @@ WILD_PX = 14.0
 # With no face to vouch for it, a rhythm must last longer, repeat better and not be clockwork.
 FACELESS_BREATHS = 4.4
 FACELESS_CLARITY = 0.6
+FACELESS_PX = 0.05
 CLOCKWORK = 0.07
 """Breaths differ from each other by more than this share; the swings of a mobile or fan do not."""
+MOST_STRAIN = 0.012
+"""A chest swings by less than this share of its width. A toy on a string swings by more."""
 FOUND_WITHIN_S = 25
 LONGEST_PROOF_S = 25
 """A curtain falls into step now and then. What has long moved without being taken for breathing
 must therefore keep its rhythm for longer."""
+_LONG_S = FOUND_WITHIN_S + 2 * LONGEST_PROOF_S
 # In face widths.
 CHEST_BELOW_FACE = 1.6
 BODY_RADIUS = 2.0
@@ -76,7 +82,8 @@ class Streak:
 
 def lifelike(rhythm: Rhythm) -> bool:
     """Whether a rhythm can pass for breathing on its own."""
-    return rhythm.clarity >= FACELESS_CLARITY and rhythm.unevenness > CLOCKWORK
+    clear = rhythm.clarity >= FACELESS_CLARITY and rhythm.depth >= FACELESS_PX
+    return clear and rhythm.depth < MOST_STRAIN * rhythm.width and rhythm.unevenness > CLOCKWORK
 
 
 def _childs(found: list[Rhythm]) -> Rhythm | None:
@@ -89,30 +96,43 @@ def _childs(found: list[Rhythm]) -> Rhythm | None:
 class Locator:
     """Searches the whole picture once a second, until it finds a sleeper."""
 
-    def __init__(self) -> None:
+    def __init__(self, foreign: Blocks = NOWHERE) -> None:
+        """What moved beside the last sleeper is passed over, until it stops or is disturbed."""
         self._streak = Streak()
-        self._moving_s = np.zeros(len(NOWHERE))
+        self.foreign = foreign
+        self._shaken_s = 0
+        self._still_s = np.zeros(len(foreign))
+        self._moving_s = np.where(foreign, _LONG_S, 0)
 
     @property
     def cluttered(self) -> bool:
         """Whether something keeps moving that is not taken for breathing."""
-        return bool((self._moving_s > FOUND_WITHIN_S).sum() >= FEWEST_BLOCKS)
+        long = self._moving_s > FOUND_WITHIN_S
+        return bool(long.sum() >= FEWEST_BLOCKS or self._shaken_s > WINDOWS_S[0])
 
     def search(
         self, field: MotionField, place: Place | None, allowed: Callable[[Rhythm], bool]
     ) -> Rhythm | None:
         """The rhythm to follow from now on."""
-        swing, noise = field.swing(3)
-        moving = swing > np.maximum(2 * SMALLEST_PX, ABOVE_NOISE * noise)
-        self._moving_s = np.clip(self._moving_s + np.where(moving, 1, -3), 0, 3 * FOUND_WITHIN_S)
+        self._shaken_s = self._shaken_s + 1 if field.shake_left > FACELESS_PX else 0
+        swing, noise = field.swing(SHORTEST_LOOK_S)
+        moving = swing > np.maximum(FACELESS_PX, ABOVE_NOISE * noise)
+        self._moving_s = np.clip(self._moving_s + np.where(moving, 1, -3), 0, _LONG_S)
+        swing, noise = field.swing(WINDOWS_S[0])
+        astir = grown(swing > np.maximum(SMALLEST_PX, noise))
+        self._still_s = np.where(astir, 0, self._still_s + 1)
+        self.foreign = self.foreign & (self._still_s < FOUND_WITHIN_S) & (field.travel <= WILD_PX)
+        astir &= ~grown(self.foreign)
         found = None
         if place:
-            near = rhythms(field, place.body(field) & ~place.head(field), WILD_PX, FEWEST_BREATHS)
+            near = rhythms(
+                field, astir & place.body(field) & ~place.head(field), WILD_PX, FEWEST_BREATHS
+            )
             likely = list(filter(allowed, near))
             found = _childs(list(filter(lifelike, likely)) or likely)
         proof_s = float(STEADY_S)
         if found is None:
-            among = ~place.head(field) if place else ~NOWHERE
+            among = astir & ~place.head(field) if place else astir
             anywhere = filter(lifelike, rhythms(field, among, WILD_PX, FACELESS_BREATHS))
             found = _childs(list(filter(allowed, anywhere)))
             if found:

@@ -8,20 +8,30 @@ import numpy as np
 
 from rppg.motion.blocks import BORDER, NOWHERE, grown, joined
 from rppg.motion.body import Blocks
-from rppg.motion.breathing import ABOVE_NOISE, FEWEST_BLOCKS, Rhythm, out_of_step, rhythms
-from rppg.motion.field import MotionField
+from rppg.motion.breathing import (
+    ABOVE_NOISE,
+    FEWEST_BLOCKS,
+    SHALLOWEST,
+    SMALLEST_PX,
+    Rhythm,
+    look_s,
+    out_of_step,
+    rhythms,
+)
+from rppg.motion.field import GRID_HZ, MotionField
 from rppg.motion.flow import BLOCKS, Grey
 from rppg.motion.likeness import Likeness
-from rppg.motion.locating import CLOCKWORK, STEADY_S, WILD_PX, Streak
+from rppg.motion.locating import CLOCKWORK, STEADY_S, WILD_PX, Place, Streak
+from rppg.motion.patterns import strongest_near, unevenness
 from rppg.readings import Motion
 
-SHALLOWEST = 0.3
-"""Movement under this share of the usual depth is no breath."""
 SHALLOWEST_AFTER_MOVING = 0.15
 """A new position may show much less of the same breathing."""
-CLEAR_SHARE = 0.4
-"""With more noise than this share of the usual depth, a block could miss a shallow breath."""
-SHORTEST_LOOK_S = 3
+RESUMED_S = 4
+"""After a stop, movement with no rhythm must last this long. Any twitch stays in the window for
+3 s, and would keep putting the alarm off."""
+CLEAR_SHARE = 0.5
+"""Where noise and movement reach this share of the usual depth, a shallow breath could hide."""
 KNOWN_AFTER_S = 6
 """Breathing must have been seen this long before its end can be told from a poor view."""
 FORGOTTEN_AFTER_S = 20
@@ -36,6 +46,8 @@ FOREIGN_SHARE = 0.3
 """A block that moves out of step with the breathing for this share of the time is not the body."""
 REFOUND_WITHIN_S = 25
 """After this, movement that has shown no rhythm since a turn may well be something else's."""
+TOO_EVEN, TOO_EVEN_S = 0.15, 23
+"""Breathing drifts out of time. A toy whose swing has other movement mixed in still does not."""
 SAME_BODY = 0.5
 """The likeness of a body that has only shifted."""
 BARE_SHARE = 0.5
@@ -68,7 +80,8 @@ class Sleeper:
         self._strays = np.zeros(len(NOWHERE))
         self._depth, self._core, self._per_min = rhythm.depth, rhythm.core, rhythm.per_min
         self._seen_s = self._unseen_s = self._moving_s = self._still_s = 0
-        self._unsettled_s = 0
+        self._unsettled_s = self._resumed_s = 0
+        self._stopped = False
         # Where the chest may be since the body last moved; None once it has been found again.
         self._zone: Blocks | None = None
         self._before: Likeness | None = None
@@ -76,9 +89,14 @@ class Sleeper:
         self._last = Body()
 
     @property
+    def known(self) -> bool:
+        """Whether their breathing has been seen for long enough to be sure of."""
+        return self._seen_s >= KNOWN_AFTER_S
+
+    @property
     def gone(self) -> bool:
         """Whether they have left, or were never there."""
-        if self._seen_s < KNOWN_AFTER_S and self._unseen_s > FORGOTTEN_AFTER_S:
+        if not self.known and self._unseen_s > FORGOTTEN_AFTER_S:
             return True
         return self._taken and self._still_s >= self._patience_s
 
@@ -91,12 +109,20 @@ class Sleeper:
     def distracted(self) -> bool:
         """Whether that is so anywhere, or the camera shakes enough to matter."""
         shakes = ABOVE_NOISE * self.field.shake_left > SHALLOWEST * self._depth
-        return shakes or (self._seen_s >= KNOWN_AFTER_S and self.foreign.sum() >= 2 * FEWEST_BLOCKS)
+        return shakes or (self.known and self.foreign.sum() >= 2 * FEWEST_BLOCKS)
 
     @property
     def at_rest(self) -> bool:
         """Whether they have not moved since their breathing was last seen."""
         return self._zone is None
+
+    def suspect(self) -> Blocks | None:
+        """The chest, if it was found lately and has since kept better time than lungs do."""
+        if self._seen_s > USUAL_OVER_S or self._unseen_s or self.field.length_s < TOO_EVEN_S:
+            return None
+        wave = self.field.wave(TOO_EVEN_S, self._core)
+        cycles = strongest_near(wave, self._per_min / 60 / GRID_HZ)
+        return self._core if unevenness(wave, cycles) < TOO_EVEN else None
 
     def relight(self) -> None:
         """The whole picture has just changed with the light, and nobody came or went."""
@@ -105,23 +131,26 @@ class Sleeper:
             self._zone = None if self._zone is None else grown(self._core)
 
     def look(
-        self, picture: Grey, head: Blocks, allowed: Callable[[Rhythm], bool], *, stirs: bool
+        self, picture: Grey, face: Place | None, allowed: Callable[[Rhythm], bool], *, stirs: bool
     ) -> Body:
-        """`head` is left out of the breathing. `stirs` says that the face is seen to move."""
+        """`stirs` says that the face is seen to move."""
         self._unseen_s += 1
-        travel = self.field.travel
-        moved = (travel > self._move_px) & ~self.foreign
+        if self._last.moving is not None:
+            self._stopped = not self._last.moving
+        moved = (self.field.travel > self._move_px) & ~self.foreign
         if stirs or moved[self._core].mean() >= MOVED_SHARE or self._goes_on(moved):
-            self._last = self._move(moved, float(np.median(travel[moved])) if moved.any() else 0.0)
-            if not self._patience_s:
+            self._last = self._move(moved)
+            if not self._patience_s and face is None:
                 self._review(picture)
             return self._last
         if self._moving_s:
             self._moving_s = 0
             self._review(picture)
+        if face and self._zone is not None and (face.body(self.field) & self._zone).any():
+            self._taken = False
         self._unsettled_s += 1
         self._pictures.append(picture)
-        self._last = self._rest(head, allowed)
+        self._last = self._rest(face.head(self.field) if face else NOWHERE, allowed)
         self._still_s = 0 if self._last.moving else self._still_s + 1
         return self._last
 
@@ -139,13 +168,12 @@ class Sleeper:
             return False
         return bool((moved & self._zone).sum() >= max(FEWEST_BLOCKS, self._core.sum() / 2))
 
-    def _move(self, moved: Blocks, speed_px: float) -> Body:
+    def _move(self, moved: Blocks) -> Body:
         if self._zone is None:
             self._zone = grown(self._core)
         if self._before is None:
-            size, middle = self.field.size, self.field.centres[self._core].mean()
-            area = self._core.mean() * size.real * size.imag
-            self._before = Likeness(self._pictures[0], size, middle, 1.2 * np.sqrt(area))
+            middle, width = self.field.centres[self._core].mean(), self.field.width_of(self._core)
+            self._before = Likeness(self._pictures[0], self.field.size, middle, 1.2 * width)
         swept = joined(moved, self._zone)
         self._zone = self._zone | swept
         self._reached_edge |= bool((swept & BORDER).any())
@@ -153,7 +181,8 @@ class Sleeper:
         self._streak.count(None)
         if self._moving_s == 1:  # a single jolt may be the light, and must not end an alarm
             return Body(moving=self._last.moving)
-        return Body(moving=True, motion=Motion.STRONG if speed_px > STRONG_PX else Motion.MILD)
+        strong = (self.field.travel[swept] > STRONG_PX).sum() >= MOVED_SHARE * self._core.sum()
+        return Body(moving=True, motion=Motion.STRONG if strong else Motion.MILD)
 
     def _review(self, picture: Grey) -> None:
         """A body can only leave by the edge, or leave its place bare. Else it has turned over."""
@@ -174,14 +203,16 @@ class Sleeper:
             among = self._zone & ~head & ~self.foreign
         found = rhythms(self.field, among, max(WILD_PX, self._move_px))
         rhythm = next((each for each in found if allowed(each) and self._is_theirs(each)), None)
-        if rhythm and not self._goes_until_now(rhythm):
+        if rhythm and not self._is_deep_enough(rhythm):
             rhythm = None
         if self._streak.count(rhythm) >= STEADY_S and rhythm:
             self._learn(rhythm)
             return Body(rhythm.per_min, moving=True)
-        if self._seen_s < KNOWN_AFTER_S:
+        if not self.known:
             return Body()
-        return self._without_rate(among)
+        body = self._without_rate(among)
+        self._resumed_s = self._resumed_s + 1 if body.moving else 0
+        return Body() if body.moving and self._stopped and self._resumed_s < RESUMED_S else body
 
     def _is_theirs(self, rhythm: Rhythm) -> bool:
         """On the chest as it was; or anywhere that the body has been since, if it is alive."""
@@ -190,16 +221,15 @@ class Sleeper:
             return bool(shared >= self._core.sum() / 3 or rhythm.unevenness > CLOCKWORK)
         return self._zone is not None and rhythm.unevenness > CLOCKWORK
 
-    def _goes_until_now(self, rhythm: Rhythm) -> bool:
-        now = np.median(self.field.swing(_look_s(rhythm.per_min))[0][rhythm.core])
-        usual = rhythm.depth if self._zone is not None else min(rhythm.depth, 2 * self._depth)
-        return bool(now > max(SHALLOWEST * usual, self._limit))
+    def _is_deep_enough(self, rhythm: Rhythm) -> bool:
+        now = np.median(self.field.swing(look_s(rhythm.per_min))[0][rhythm.core])
+        return bool(now > self._limit)
 
     def _learn(self, rhythm: Rhythm) -> None:
         self._seen_s, self._unseen_s = self._seen_s + 1, 0
         # Slowly, so that neither a sigh nor the last breaths before a pause become the norm.
         share = 1 / min(self._seen_s, USUAL_OVER_S)
-        depth = float(np.median(self.field.swing(_look_s(rhythm.per_min))[0][rhythm.core]))
+        depth = float(np.median(self.field.swing(look_s(rhythm.per_min))[0][rhythm.core]))
         self._depth *= (depth / self._depth) ** (share if self._zone is None else 1)
         strays = out_of_step(self.field, rhythm) > SHALLOWEST_AFTER_MOVING * self._depth
         self._strays += share * (strays - self._strays)
@@ -209,35 +239,26 @@ class Sleeper:
 
     def _without_rate(self, among: Blocks) -> Body:
         """Whether the chest moves at all."""
-        field, look_s = self.field, _look_s(self._per_min)
-        if self._zone is not None and self._unsettled_s <= look_s:
+        field, span_s = self.field, look_s(self._per_min)
+        if self._zone is not None and self._unsettled_s <= span_s:
             return Body(moving=self._last.moving)  # the movement itself is still in the window
-        swing, noise = field.swing(look_s)
-        chest = self._core if self._zone is None else among
-        # Where breathing of the usual depth would stand out.
-        clear = (
-            chest & field.seeing & (np.maximum(noise, field.shake_left) < CLEAR_SHARE * self._depth)
-        )
-        moves = chest & (
-            swing > np.maximum(noise, max(self._limit, ABOVE_NOISE * field.shake_left))
-        )
-        if self._zone is None:
-            enough = self._core.sum() / 2  # so that a toy over one corner does not count
-        else:
-            enough = max(FEWEST_BLOCKS, self._core.sum() / 3)
-            moves &= swing > ABOVE_NOISE * noise  # among so many blocks, some seem to by chance
-        if moves.sum() >= enough:
+        swing, noise = field.swing(span_s)
+        chest = (self._core if self._zone is None else among) & field.seeing
+        if chest.sum() < FEWEST_BLOCKS:
+            return Body(confused=bool(self.foreign[self._core].any()))
+        room = field.seeing & ~grown(chest) & ~self.foreign
+        wander = float(np.quantile(swing[room], 0.75)) if room.sum() >= chest.sum() / 2 else 0.0
+        floor = max(SMALLEST_PX, ABOVE_NOISE * max(wander, field.shake_left))
+        if self._zone is None:  # the median, so that a toy over one corner does not count
+            depth = float(np.median(swing[chest]))
+            floor = max(floor, float(np.median(noise[chest])) / ABOVE_NOISE)
+        else:  # among so many blocks, the noisy ones would move by chance
+            sure = np.sort((swing * (swing > ABOVE_NOISE * noise))[chest])
+            depth = float(sure[-min(max(FEWEST_BLOCKS, int(self._core.sum()) // 3), len(sure))])
+            floor = max(floor, float(np.quantile(noise[chest], 0.25)))
+        if depth > max(self._limit, floor):
             overdue = self._zone is not None and self._unsettled_s > REFOUND_WITHIN_S
             return Body(confused=True) if overdue else Body(moving=True)
-        if clear.sum() < enough:
-            hidden = (
-                field.shake_left >= CLEAR_SHARE * self._depth
-                or self.foreign[self._core].mean() > 0.5
-            )
-            return Body(confused=bool(hidden))
+        if max(depth, floor / ABOVE_NOISE) > CLEAR_SHARE * self._depth:
+            return Body(confused=ABOVE_NOISE * field.shake_left >= floor)
         return Body(moving=None if self._taken else False)
-
-
-def _look_s(per_min: float) -> float:
-    """Long enough to hold a breath."""
-    return max(60 / per_min, SHORTEST_LOOK_S)

@@ -49,12 +49,10 @@ class Renderer:
         self._scene = scene
         self._camera = camera
         self._still = self._as_seen(scene.picture)
-        self._hidden = {
-            Action.AWAY: self._as_seen(scene.room),
-            Action.COVERED: self._as_seen(scene.blanketed()),
-        }
+        self._room, self._blanketed = self._as_seen(scene.room), self._as_seen(scene.blanketed())
+        self._covered = self._blanketed.copy()
         self._live = self._still.copy()
-        self._moved = self._hidden[Action.AWAY].copy()
+        self._moved = self._room.copy()
         self._skin_box, self._chest_box = bounds(scene.skin), bounds(scene.chest)
         self._figure_box = bounds(scene.figure, round(_TRAVEL_FACES * scene.face_width_px))
         self._off_figure = (scene.figure[self._figure_box] < 0.01).astype(np.uint8)
@@ -68,11 +66,15 @@ class Renderer:
 
     def render(self, moment: Moment) -> Image:
         """A new BGR picture."""
-        light = self._hidden.get(moment.pose.action)
-        if light is None:
+        if moment.pose.action is Action.AWAY:
+            light = self._room
+        elif moment.pose.action is Action.COVERED:
+            light = self._covered
+            light[self._chest_box] = self._chest(self._blanketed, moment.chest_rise_px)
+        else:
             light = self._move(self._animate(moment), moment.pose)
         if moment.sway_px:
-            light = _shifted(light, 0.8 * moment.sway_px, 0.6 * moment.sway_px)
+            light = shifted(light, 0.8 * moment.sway_px, 0.6 * moment.sway_px)
         if moment.light_change.any():
             light = self._tinted(light, 1 + moment.light_change)
         image = self._sensor.expose(light)
@@ -91,30 +93,30 @@ class Renderer:
 
     def _animate(self, moment: Moment) -> MatLike:
         self._live[self._skin_box] = self._still[self._skin_box]
-        if moment.chest_rise_px:
-            across, down = self._chest_grid - np.float32(moment.chest_rise_px) * self._chest_pull
-            self._live[self._chest_box] = cv2.remap(
-                self._still, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
-            )
-        else:
-            self._live[self._chest_box] = self._still[self._chest_box]
+        self._live[self._chest_box] = self._chest(self._still, moment.chest_rise_px)
         face = self._live[self._skin_box]
         cv2.add(face, self._tinted(self._skin_light, moment.skin_change), dst=face)
         return self._live
+
+    def _chest(self, picture: MatLike, rise_px: float) -> MatLike:
+        if not rise_px:
+            return picture[self._chest_box]
+        across, down = self._chest_grid - np.float32(rise_px) * self._chest_pull
+        return cv2.remap(picture, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
     def _move(self, light: MatLike, pose: Pose) -> MatLike:
         right_px, down_px = (self._scene.face_width_px * part for part in pose.offset_faces)
         if not (right_px or down_px):
             return light
         box = self._figure_box
-        moved = _shifted(light[box], right_px, down_px, into=self._moved[box])
+        moved = shifted(light[box], right_px, down_px, into=self._moved[box])
         if self._off_figure.any():
-            uncovered = _shifted(self._off_figure, round(right_px), round(down_px))
-            cv2.copyTo(self._hidden[Action.AWAY][box], uncovered, moved)
+            uncovered = shifted(self._off_figure, round(right_px), round(down_px))
+            cv2.copyTo(self._room[box], uncovered, moved)
         return self._moved
 
 
-def _shifted(
+def shifted(
     layer: MatLike, right_px: float, down_px: float, into: MatLike | None = None
 ) -> MatLike:
     shift = np.array([[1.0, 0.0, right_px], [0.0, 1.0, down_px]])

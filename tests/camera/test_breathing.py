@@ -70,6 +70,6 @@ def test_a_moving_subject_has_no_rate_but_is_not_without_motion():
 
 
 def test_the_real_infant():
-    # Model-labelled from a plot of the chest's movement: four breaths in 7.4 s, the last three in 5.3.
+    # Model-labelled from a plot of the chest's movement: four breaths in 7.4 s.
     readings = rppg.analyze(needs.recording("clips/infant-asleep.mp4"), subject="infant").readings
     assert readings[-1].breaths_per_min == pytest.approx(33, abs=2)

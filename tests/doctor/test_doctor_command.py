@@ -12,7 +12,7 @@ from tests.capture.test_streams import serving
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, sound is not on PATH")
 
 CHECKS = (
-    "installation extras camera frame_rate exposure light mode flicker face pulse "
+    "installation extras camera frame_rate exposure light mode flicker face pulse breathing "
     "window sound bluetooth storage"
 )
 

@@ -139,6 +139,16 @@ def still(name, full_size=False):
     )
 
 
+def halved(scene):
+    """The same Scene at half the size, which is four times as quick to film."""
+    size = [side // 4 * 2 for side in scene.skin.shape[::-1]]
+    layers = {
+        name: cv2.resize(getattr(scene, name), size, interpolation=cv2.INTER_AREA)
+        for name in ("picture", "room", "figure", "skin", "chest")
+    }
+    return Scene(**layers, face_width_px=scene.face_width_px / 2)
+
+
 def _fill_oval(mask, oval, scale, value):
     x, y, x_radius, y_radius = (round(part * scale) for part in oval)
     cv2.ellipse(mask, (x, y), (x_radius, y_radius), 0, 0, 360, value, cv2.FILLED)
