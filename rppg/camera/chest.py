@@ -27,6 +27,8 @@ REDRAWING_PX = 0.08
 """At each key frame the codec redraws every edge, in a rhythm of up to this depth."""
 PATIENCE_S = 12
 """A child who rolls over in a close-up looks lifted out, and may then pause for 10 s."""
+SWEEP_S = 120
+"""The search for a face has tried every tile by then."""
 SAME_HEAD = 0.75
 """The likeness of a head that is as bare as it was. Cloth over any half of it scores far less."""
 HEAD_WIDTHS = 1.2
@@ -57,6 +59,11 @@ class ChestWatch:
     def at_rest(self) -> bool:
         """Whether that body lies as it did when its breathing was last seen."""
         return self._sleeper is not None and self._sleeper.at_rest
+
+    @property
+    def uneventful(self) -> bool:
+        """Whether no face is likely to appear: the body is still, or nothing has long moved."""
+        return self.at_rest if self._sleeper else self._locator.quiet_s > SWEEP_S
 
     @property
     def other_movement(self) -> bool:

@@ -37,6 +37,10 @@ LONGEST_PROOF_S = 25
 """A curtain falls into step now and then. What has long moved without being taken for breathing
 must therefore keep its rhythm for longer."""
 _LONG_S = FOUND_WITHIN_S + 2 * LONGEST_PROOF_S
+IDLE_AFTER_S, IDLE_EVERY_S = 35, 4
+"""Once every window has been tried since anything came, most searches are skipped to save work."""
+ARRIVAL_BLOCKS = 8
+"""More than a clock takes up."""
 # In face widths.
 CHEST_BELOW_FACE = 1.6
 BODY_RADIUS = 2.0
@@ -100,7 +104,9 @@ class Locator:
         """What moved beside the last sleeper is passed over, until it stops or is disturbed."""
         self._streak = Streak()
         self.foreign = foreign
-        self._shaken_s = 0
+        self._shaken_s = self._streak_s = 0
+        self.quiet_s = 0
+        """Since the last large movement."""
         self._still_s = np.zeros(len(foreign))
         self._moving_s = np.where(foreign, _LONG_S, 0)
 
@@ -123,6 +129,9 @@ class Locator:
         self._still_s = np.where(astir, 0, self._still_s + 1)
         self.foreign = self.foreign & (self._still_s < FOUND_WITHIN_S) & (field.travel <= WILD_PX)
         astir &= ~grown(self.foreign)
+        self.quiet_s = 0 if (field.travel > WILD_PX).sum() >= ARRIVAL_BLOCKS else self.quiet_s + 1
+        if self.quiet_s > IDLE_AFTER_S and self.quiet_s % IDLE_EVERY_S and not self._streak_s:
+            return None
         found = None
         if place:
             near = rhythms(
@@ -138,4 +147,5 @@ class Locator:
             if found:
                 overdue_s = float(np.median(self._moving_s[found.core])) - FOUND_WITHIN_S
                 proof_s += np.clip(overdue_s / 2, 0, LONGEST_PROOF_S)
-        return found if self._streak.count(found) >= proof_s else None
+        self._streak_s = self._streak.count(found)
+        return found if self._streak_s >= proof_s else None

@@ -39,7 +39,7 @@ class SkinTracker:
         self._tracks = 0
         self._present = False
         self.unhurried = False
-        """Set while whoever is there lies still, so that no face is likely to appear."""
+        """Set while the picture is so still that no face is likely to appear."""
 
     @property
     def area(self) -> tuple[int, int, int, int]:
