@@ -30,8 +30,10 @@ PATIENCE_S = 12
 SWEEP_S = 120
 """The search for a face has tried every tile by then."""
 SAME_HEAD = 0.75
-"""The likeness of a head that is as bare as it was. Cloth over any half of it scores far less."""
+"""The likeness of a head that is as bare as it was. With cloth over the mouth it is under 0.6."""
 HEAD_WIDTHS = 1.2
+SMALLEST_HEAD_PX = 40
+"""A smaller one is compared together with its surroundings, or anything would look like it."""
 HEAD_AGE_S = 6
 """The head is compared with itself this long before it was lost, when no cloth had reached it."""
 
@@ -124,7 +126,7 @@ class ChestWatch:
         if not self._heads:
             return False
         earlier, place = self._heads[0]
-        width = abs(place.down)
+        width = max(abs(place.down), SMALLEST_HEAD_PX)
         head = Likeness(earlier, self._flow.size, place.face, HEAD_WIDTHS * width)
         return head.find(self._flow.picture, reach=width)[0] >= SAME_HEAD
 

@@ -1,5 +1,7 @@
 """Finds a part of an earlier picture again, shifted and a little turned."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
@@ -7,6 +9,9 @@ from rppg.motion.flow import Grey
 
 TURNS_DEG = (0, -12, 12, -24, 24)
 _SIDE = 24  # of the part, as it is compared
+_GIVE = 2  # of those pixels, by which each half may slip, as a body is not rigid
+_BLANK_LEVELS = 0.05
+_RIM = 6  # drawn around the part, so that its shading is judged as it is inside a larger one
 _SHADING = 4.0  # of those pixels: anything smoother belongs to the light
 
 
@@ -21,14 +26,18 @@ class Likeness:
     def find(self, picture: Grey, reach: float) -> tuple[float, complex]:
         """How alike the best place within reach is, in its least alike half, and where it is."""
         margin = round(reach / self._side * _SIDE)
-        around = self._detail(picture, _SIDE + 2 * margin, 0)
+        around = self._detail(picture, _SIDE + 2 * (margin + _GIVE), 0)
+        inner = around[_GIVE:-_GIVE, _GIVE:-_GIVE]
         best = (-1.0, self.centre)
         for degrees in TURNS_DEG:
             part = self._detail(self._earlier, _SIDE, degrees)
-            x, y = cv2.minMaxLoc(cv2.matchTemplate(around, part, cv2.TM_CCOEFF_NORMED))[3]
-            found, half = around[y : y + _SIDE, x : x + _SIDE], _SIDE // 2
-            halves = (np.s_[:half], np.s_[half:], np.s_[:, :half], np.s_[:, half:])
-            alike = min(_correlation(found[side], part[side]) for side in halves)
+            x, y = _best_fit(inner, part)[1]
+            found, half = around[y:, x:][: _SIDE + 2 * _GIVE, : _SIDE + 2 * _GIVE], _SIDE // 2
+            alike = min(
+                _best_fit(whole[start : start + half + 2 * _GIVE], key[start : start + half])[0]
+                for whole, key in ((found, part), (found.T, part.T))
+                for start in (0, half)
+            )
             if alike > best[0]:
                 best = (alike, self.centre + complex(x - margin, y - margin) * self._side / _SIDE)
         return best
@@ -40,6 +49,7 @@ class Likeness:
 
     def _detail(self, picture: Grey, pixels: int, degrees: float) -> Grey:
         """Drawn at twice the size and merged, since the grid's pixels may be the finer."""
+        pixels += 2 * _RIM
         step = self._side / _SIDE / 2 * np.exp(1j * np.radians(degrees))
         first = self.centre - step * (pixels - 0.5) * (1 + 1j)
         to_area = np.array(
@@ -51,9 +61,12 @@ class Likeness:
             picture, to_grid, (2 * pixels,) * 2, flags=flags, borderMode=cv2.BORDER_REPLICATE
         )
         part = cv2.resize(double, (pixels, pixels), interpolation=cv2.INTER_AREA)
-        return np.asarray(part - cv2.GaussianBlur(part, (0, 0), _SHADING), np.float32)
+        detail = part - cv2.GaussianBlur(part, (0, 0), _SHADING)
+        return np.asarray(detail[_RIM:-_RIM, _RIM:-_RIM], np.float32)
 
 
-def _correlation(first: Grey, second: Grey) -> float:
-    first, second = first - first.mean(), second - second.mean()
-    return float((first * second).sum() / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-6))
+def _best_fit(picture: Grey, part: Grey) -> tuple[float, Sequence[int]]:
+    """The highest correlation, and its x and y. A blank part is like nothing."""
+    fits = cv2.matchTemplate(picture.copy(), part.copy(), cv2.TM_CCOEFF_NORMED)
+    _, highest, _, corner = cv2.minMaxLoc(fits)
+    return highest if part.std() > _BLANK_LEVELS else 0.0, corner

@@ -48,8 +48,8 @@ REFOUND_WITHIN_S = 25
 """After this, movement that has shown no rhythm since a turn may well be something else's."""
 TOO_EVEN, TOO_EVEN_S = 0.15, 23
 """Breathing drifts out of time. A toy whose swing has other movement mixed in still does not."""
-SAME_BODY = 0.5
-"""The likeness of a body that has only shifted."""
+SAME_BODY = 0.65
+"""The likeness of a body that has only shifted. Unrelated cloth reaches 0.6."""
 BARE_SHARE = 0.5
 """With less of its contrast than this left, the place where a body lay is bare."""
 
