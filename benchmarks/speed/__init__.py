@@ -1,1 +1,1 @@
-"""Speed, delay and memory, each against its bar. See docs/speed.md."""
+"""Speed, delay and memory, each against its bar. See docs/evidence.md."""

@@ -1,4 +1,4 @@
-"""The messages between a monitor and a phone, as docs/wire-format.md describes them.
+"""The messages between a monitor and a phone, as docs/reference/wire-format.md describes them.
 
 Standard library only, because the phone imports it.
 """

@@ -1,4 +1,4 @@
-"""Real recordings. The figures in docs/accuracy.md come from the whole sets."""
+"""Real recordings. The figures in docs/evidence.md come from the whole sets."""
 
 import numpy as np
 import pytest

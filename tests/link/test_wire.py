@@ -11,7 +11,7 @@ from rppg.link.wire import Acknowledge, Alerts, Message, RaisedAlert, Vitals, Wa
 from rppg.readings import AlertKind, Motion, Presence, Reason, Status
 from tests.support.messages import random_message
 
-# The examples of docs/wire-format.md. Phones already installed depend on these bytes.
+# The examples of docs/reference/wire-format.md. Phones already installed depend on these bytes.
 EXAMPLES = {
     "11 07 3c000000 00 02 01 00 5a d402 9100": Vitals(
         sequence=7,
