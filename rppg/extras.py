@@ -19,21 +19,24 @@ from rppg.errors import SetupError
 _BLUETOOTH = {"bleak": "bleak", "serial": "pyserial"} | (
     {"dbus_fast": "dbus-fast"} if sys.platform == "linux" else {}
 )
+_REMOTE = {
+    "aiohttp": "aiohttp",
+    "segno": "segno",
+    "ifaddr": "ifaddr",
+    "apprise": "apprise",
+    "paho": "paho-mqtt",
+    "filelock": "filelock",
+    "requests": "requests",
+}
 EXTRAS: Mapping[str, Mapping[str, str]] = {
     "plot": {"matplotlib": "matplotlib"},
     "pandas": {"pandas": "pandas"},
     "bluetooth": _BLUETOOTH,
     "viewer": {"kivy": "kivy", **_BLUETOOTH},
     "formats": {"wfdb": "wfdb", "pyedflib": "pyedflib"},
-    "remote": {
-        "aiohttp": "aiohttp",
-        "segno": "segno",
-        "ifaddr": "ifaddr",
-        "apprise": "apprise",
-        "paho": "paho-mqtt",
-        "filelock": "filelock",
-        "requests": "requests",
-    },
+    "remote": _REMOTE,
+    "setup": {"tomlkit": "tomlkit", **_REMOTE},
+    "onvif": {"onvif": "onvif-zeep-async", "wsdiscovery": "wsdiscovery"},
 }
 """For each extra of pyproject.toml, its modules and the library that brings each."""
 
