@@ -1,7 +1,8 @@
-"""Addresses that are safe to print."""
+"""Addresses that are safe to print, and the user and password in them."""
 
 import re
 from itertools import groupby
+from urllib.parse import quote, unquote
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
 _PARAMETER = re.compile(r"(\w*)=([^&]*)")
@@ -29,3 +30,18 @@ def redact(text: str) -> str:
             hidden.update(range(*parameter.span(2)))
     runs = groupby(range(len(text)), hidden.__contains__)
     return "".join("***" if secret else "".join(text[i] for i in run) for secret, run in runs)
+
+
+def split_login(url: str) -> tuple[str, str, str]:
+    """The address without its user and password, then those two as one would type them."""
+    start = found.end() if (found := _SCHEME.match(url)) else 0
+    login, _, rest = url[start:].rpartition("@")
+    user, _, password = login.partition(":")
+    return url[:start] + rest, unquote(user), unquote(password)
+
+
+def with_login(url: str, user: str, password: str) -> str:
+    """The address with this user and password, escaped, in place of any that it had."""
+    kind, _, rest = split_login(url)[0].partition("://")
+    user, password = (quote(part, safe="", errors="surrogateescape") for part in (user, password))
+    return f"{kind}://{user}:{password}@{rest}" if user else f"{kind}://{rest}"

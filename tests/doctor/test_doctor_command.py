@@ -62,7 +62,7 @@ def test_a_password_is_never_printed(form, capfd):
     with serving(Locked) as url:
         assert main(["doctor", url.replace("//", "//me:hunter2@") + "/?key=hunter2", *form]) == 1
     out, err = capfd.readouterr()
-    assert "gives no video" in out
+    assert "does not accept the user and password" in out
     assert "hunter2" not in out + err
 
 

@@ -9,9 +9,13 @@ USER, PASSWORD = "viewer", "s3cret-word"
 
 
 class RtspCamera:
-    """160x120 H.264 at 20 frames a second, with a key frame every 10, behind a password."""
+    """160x120 H.264 at 20 frames a second, with a key frame every 10, behind a password.
 
-    def __init__(self):
+    With `video`, an H.264 Matroska file, each viewer gets that from its start, in real time.
+    """
+
+    def __init__(self, *, password=PASSWORD, digest=False, video=""):
+        self._arguments = [USER, password, "digest" if digest else "basic", str(video)]
         self.port = 0
         self.process = None
 
@@ -20,7 +24,7 @@ class RtspCamera:
 
     def start(self):
         script = Path(__file__).with_name("rtsp_server.py")
-        command = [needs.tool("/usr/bin/python3"), "-I", script, str(self.port), USER, PASSWORD]
+        command = [needs.tool("/usr/bin/python3"), "-I", script, str(self.port), *self._arguments]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
         port = self.process.stdout.readline()
         if not port:

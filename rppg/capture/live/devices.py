@@ -8,6 +8,7 @@ import cv2
 
 from rppg.capture.decoder import check_size, is_mjpeg, picture_size
 from rppg.capture.live import v4l2
+from rppg.capture.live.diagnosis import StreamError, diagnose
 from rppg.capture.opencv import TIMEOUT_S, Capture
 from rppg.capture.urls import redact, scheme
 from rppg.errors import DeviceError, InputError
@@ -67,10 +68,7 @@ def connect_stream(url: str) -> Connection:
     ]
     capture = cv2.VideoCapture(kind + url[len(kind) :], cv2.CAP_FFMPEG, options)
     if not capture.isOpened():
-        raise DeviceError(
-            f"{name} gives no video; check that the camera is on, and the address, user and "
-            "password (write @ / # ? in a password as %40 %2F %23 %3F)"
-        )
+        raise StreamError(url, diagnose(url))
     try:
         check_size(name, *picture_size(capture))
     except InputError:
