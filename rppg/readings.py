@@ -195,6 +195,15 @@ class Alert:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Limits:
+    """Where a run's alerts about the sleeper begin. None is an alert that is off."""
+
+    low_bpm: float | None
+    high_bpm: float | None
+    no_breathing_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Update:
     """All that one push of input completed. Most pushes complete nothing."""
 

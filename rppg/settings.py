@@ -11,31 +11,46 @@ from rppg.errors import InputError
 _SENSORS = ("auto", "camera", "contact")
 
 
+class _Default(str):
+    """Equal to its text, but told apart from the same text given on purpose."""
+
+    __slots__ = ()
+
+
+ADULT: str = _Default("adult")
+AUTO: str = _Default("auto")
+
+
+def is_left_out(value: object) -> bool:
+    return value is None or isinstance(value, _Default)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
     """The options of `watch`, named after the flags of `rppg monitor` and `rppg contact`.
 
     The defaults are the commands' too, except that no window opens. So alerts sound and the run
-    is stored in the user's record, unless `sound` and `record` are False. A remote option that
-    is left out is taken from its `RPPG_` variable, else from the `[remote]` table of `config`.
+    is stored in the user's record, unless `sound` and `record` are False. An option that is
+    left out is taken from `config`; a remote one from its `RPPG_` variable first. A switch that
+    the file throws, such as `no_sound = true`, stays thrown.
     """
 
-    subject: str = "adult"
+    subject: str = ADULT
     """`adult`, `child` or `infant`, which sets the range of rates and the alerts."""
     sensor: Literal["auto", "camera", "contact"] = "auto"
     """`auto` takes a file for a camera's: give `contact` to replay a worn sensor's."""
     duration_s: float | None = None
     """Stop after this many seconds of input."""
     config: str | os.PathLike[str] | None = None
-    """A TOML file with `[alerts]` and `[remote]` tables."""
+    """A TOML file with `[monitor]`, `[alerts]` and `[remote]` tables."""
     alerts: Mapping[str, object] | None = None
     """Laid over the file's `[alerts]`, and of that shape: `{"pulse_low": {"limit_bpm": 70}}`."""
     unattended: bool = False
     """What cannot be opened at the start raises an alert and is retried, and ends no run."""
 
     # A camera, as for `analyze`.
-    method: str = "auto"
-    mode: str = "auto"
+    method: str = AUTO
+    mode: str = AUTO
     region: tuple[int, int, int, int] | None = None
     motion_gate: bool = True
     fps: float | None = None

@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from rppg.settings import ADULT, AUTO
 from rppg.subjects import SUBJECTS
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
@@ -14,12 +15,23 @@ class ListedOnly(argparse.ArgumentParser):
     """Of a command that is only named in `rppg --help`, which need not wait for its options."""
 
 
+def add_config_options(parser: argparse._ActionsContainer, *, by_default: bool) -> None:
+    """`by_default`, the file that `rppg setup` wrote is used when no other is named."""
+    text = "settings in a TOML file; flags win over it"
+    if by_default:
+        parser = parser.add_mutually_exclusive_group()
+        text += " (default: the one from 'rppg setup', if there is one)"
+    parser.add_argument("--config", type=Path, metavar="FILE", help=text)
+    if by_default:
+        parser.add_argument("--no-config", action="store_true", help="use no such file")
+
+
 def add_measurement_group(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     group = parser.add_argument_group("measurement")
     group.add_argument(
         "--subject",
         choices=list(SUBJECTS),
-        default="adult",
+        default=ADULT,
         help="sets the range of rates and the alerts (default: adult)",
     )
     return group
@@ -30,13 +42,13 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--method",
         choices=["auto", "classic"],
-        default="auto",
+        default=AUTO,
         help="classic is the method of Lin et al. (2017) as published (default: auto)",
     )
     group.add_argument(
         "--mode",
         choices=["auto", "day", "night"],
-        default="auto",
+        default=AUTO,
         help="night is for infrared pictures, which auto notices by itself (default: auto)",
     )
     group.add_argument(

@@ -1,13 +1,14 @@
 """What the measuring commands share: their flags become `Settings`, and the run is printed."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from rppg.cli.alert_options import add_alert_options, alerts_from
-from rppg.cli.options import ListedOnly, add_run_options
+from rppg.cli.options import ListedOnly, add_config_options, add_run_options
 from rppg.cli.outlet_options import add_outlet_options
 from rppg.cli.printing import print_notice
 from rppg.settings import Settings
@@ -23,29 +24,40 @@ if TYPE_CHECKING:
 _FLAGS_WITHOUT_UNIT = {"duration_s": "duration", "rate_hz": "rate"}
 
 
-def add_session_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
+def add_session_options(
+    parser: argparse.ArgumentParser, *, live: bool, default_config: bool = False
+) -> None:
     """The options of a run that do not depend on its sensor, except `--subject`."""
     if isinstance(parser, ListedOnly):
         return
+    add_config_options(parser, by_default=default_config)
     add_run_options(parser)
     add_alert_options(parser)
     if live:
         add_outlet_options(parser)
 
 
-def settings_from(args: argparse.Namespace, **fixed: Any) -> Settings:
-    """What the command has no flag for keeps its default."""
+def settings_from(args: argparse.Namespace, *, live: bool = True, **fixed: Any) -> Settings:
+    """The flags, then the config file, then the defaults."""
+    from rppg.config import default_path, with_config
+
     flags = {f.name: _FLAGS_WITHOUT_UNIT.get(f.name, f.name) for f in fields(Settings)}
     given = {name: getattr(args, flag) for name, flag in flags.items() if flag in args}
     if "no_alert" in args:
         given["alerts"] = alerts_from(args)
-    return Settings(**given, **fixed)
+    by_default = "no_config" in args and not (args.no_config or args.config)
+    # A file that is there but cannot be read is an error, never a quiet return to the defaults.
+    if by_default and os.path.lexists(path := default_path()):
+        given["config"] = path
+        print_notice(f"using the settings in {path} (--no-config ignores them)")
+    return with_config(Settings(**given, **fixed), live=live)
 
 
 def remote_from(args: argparse.Namespace) -> "RemoteSettings":
     from rppg.config import read_config, remote_settings
 
-    return remote_settings(settings_from(args), read_config(args.config))
+    settings = settings_from(args)
+    return remote_settings(settings, read_config(settings.config))
 
 
 def show_live(source: str, settings: Settings, *, as_json: bool) -> int:

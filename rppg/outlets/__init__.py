@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
 from rppg.link.remote_settings import RemoteSettings
-from rppg.readings import AlertKind, Update
+from rppg.readings import AlertKind, Limits, Update
 from rppg.settings import Settings
 
 
@@ -42,6 +42,7 @@ class LiveRun:
     """The latest picture, for aiming; None when the source has none."""
     pause: Callable[[bool], None] | None = None
     """Hold back the alerts about the sleeper, or with False resume."""
+    limits: Limits | None = None
 
 
 Opener: TypeAlias = Callable[[Settings, LiveRun], Iterator[Outlet]]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from rppg.alerts import AlertEngine
 from rppg.capture.urls import redact
-from rppg.config import alert_settings, read_config
+from rppg.config import alert_settings, read_config, with_config
 from rppg.errors import RppgError
 from rppg.outlets.files import OutputFiles, check_batch_outputs
 from rppg.readings import Update
@@ -35,6 +35,7 @@ class Batch:
 
     def __init__(self, recordings: Sequence[str], settings: Settings) -> None:
         check_batch_outputs(settings, recordings)
+        settings = with_config(settings, live=False)
         alerts = alert_settings(settings, read_config(settings.config))
         AlertEngine(subject=settings.subject, settings=alerts)
         settings = replace(settings, config=None, alerts=alerts)  # the file is read once

@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import TextIO
 
 from rppg.alerts import AlertEngine
-from rppg.config import alert_settings, read_config, remote_settings
+from rppg.config import (
+    alert_settings,
+    limits_of,
+    monitor_table,
+    read_config,
+    remote_settings,
+    with_config,
+)
 from rppg.errors import OutputError, RppgError
 from rppg.measuring import until
 from rppg.outlets import LiveRun, Opener, Outlet, bluetooth, mqtt, push, record, serial, sound, web
@@ -29,7 +36,7 @@ _OPENERS: tuple[Opener, ...] = tuple(
 
 
 def watch(
-    source: Named = 0,
+    source: Named | None = None,
     settings: Settings | None = None,
     *,
     outlets: Iterable[Outlet] = (),
@@ -43,7 +50,7 @@ def watch(
             `"serial:PORT"`, `"ble:NAME"` or a recording to replay. For a sensor of your own, give
             the updates of a `Monitor` or `ContactMonitor` as an iterable. It should yield
             several times a second, from `push_gap` when there is no data: only then can a lost
-            sensor raise its alert.
+            sensor raise its alert. The default is the config file's source, else camera 0.
         settings: the subject, the limits and the built-in outlets.
         outlets: your own. Each runs on a thread of its own and is closed at the end, so one that
             is slow or fails never stalls the measurement.
@@ -58,7 +65,9 @@ def watch(
     Raises `RppgError` if the run cannot start. What goes wrong later is logged to the `rppg`
     logger and listed in the `errors` of the result.
     """
-    settings = settings or Settings()
+    settings = with_config(settings or Settings())
+    if source is None:
+        source = monitor_table(settings).source or 0
     with ExitStack() as stack:
         own = [_closed_by(stack, OwnOutlet(outlet)) for outlet in outlets]
         files = OutputFiles(settings)
@@ -78,6 +87,7 @@ def watch(
             sensor=kind,
             synthetic=sensor.synthetic,
             remote=remote,
+            limits=limits_of(settings, kind),
             acknowledge=engine.acknowledge,
             pause=engine.pause,
             set_fault=engine.set_fault,

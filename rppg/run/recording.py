@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from rppg.alerts import AlertEngine
-from rppg.config import alert_settings, read_config
+from rppg.config import alert_settings, read_config, with_config
 from rppg.measuring import until
 from rppg.outlets import Outlet
 from rppg.outlets.files import OutputFiles
@@ -21,6 +21,7 @@ def run_recording(
 ) -> Outcome:
     """No outlet of a live run opens: this must not ring a phone or store false dates."""
     files.check(Path(path))
+    settings = with_config(settings, live=False)
     alerts = alert_settings(settings, read_config(settings.config))
     engine = AlertEngine(subject=settings.subject, settings=alerts, sensor=kind_of(path, settings))
     with open_sensor(path, settings, live=False) as sensor:

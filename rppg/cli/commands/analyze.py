@@ -36,7 +36,7 @@ def add_to(commands: options.Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     from rppg.outlets.files import OutputFiles
 
-    settings = settings_from(args, sensor="camera")
+    settings = settings_from(args, live=False, sensor="camera")
     if len(args.inputs) > 1:
         from rppg.cli.batch import show_batch
 

@@ -78,8 +78,9 @@ def run(args: argparse.Namespace) -> int:
     for name in _CAMERA_OPTIONS:
         if (value := getattr(args, name)) != "auto":
             raise InputError(f"--{name} {value} is for cameras; leave it out, or see --canceller")
-    settings = settings_from(args, sensor="contact")
-    if is_live(args.input) or args.replay:
+    live = is_live(args.input) or args.replay
+    settings = settings_from(args, live=live, sensor="contact")
+    if live:
         return show_live(args.input, settings, as_json=args.json)
     _refuse_live_options(args)
     return show_recording(args.input, settings, OutputFiles(settings), as_json=args.json)

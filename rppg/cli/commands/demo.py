@@ -3,7 +3,8 @@
 import argparse
 
 from rppg.cli import options
-from rppg.cli.session import add_session_options, settings_from, show_live
+from rppg.cli.monitor_options import camera_run_from
+from rppg.cli.session import add_session_options, show_live
 
 
 def add_to(commands: options.Commands) -> None:
@@ -20,4 +21,4 @@ def add_to(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return show_live("demo", settings_from(args, sensor="camera"), as_json=args.json)
+    return show_live(*camera_run_from(args, "demo"), as_json=args.json)

@@ -2,10 +2,10 @@
 
 import argparse
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rppg.cli import options
+from rppg.cli.monitor_options import add_monitor_options, camera_run_from
 from rppg.cli.printing import print_notice, print_result
 from rppg.errors import InputError
 
@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 
 EXIT_FAILED = 1
 _MAX_DURATION_S = 600
+_OWN_HELP = {
+    "duration": "watch for this many seconds (default: 10, and up to 20 for a pulse)",
+    "json": "print the findings as JSON",
+    "window": "skip the window",
+    "sound": "skip sound",
+    "record": "skip storage",
+    "ble": "fail, not warn, without Bluetooth",
+}
 
 
 def add_to(commands: options.Commands) -> None:
@@ -21,50 +29,34 @@ def add_to(commands: options.Commands) -> None:
         "doctor",
         help="check camera, light, sound, Bluetooth and storage, and say what to change",
         description="Check this machine and a source. Give the options that you would give "
-        "'rppg monitor'. Exits with 1 if a check fails.",
+        "'rppg monitor'. It sends no alert and writes no output file. "
+        "Exits with 1 if a check fails.",
     )
-    parser.add_argument(
-        "source",
-        nargs="?",
-        default="0",
-        metavar="SOURCE",
-        help="anything that 'rppg monitor' takes (default: camera 0)",
-    )
-    parser.add_argument(
-        "--duration",
-        dest="duration_s",
-        type=options.positive,
-        metavar="S",
-        help="watch for this many seconds (default: 10, and up to 20 for a pulse)",
-    )
-    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
-    options.add_fps_option(parser)
-    options.add_camera_options(parser)
-    group = parser.add_argument_group("machine")
-    group.add_argument("--no-window", dest="window", action="store_false", help="skip the window")
-    sound = group.add_mutually_exclusive_group()
-    sound.add_argument("--tone", action="store_true", help="play both alert tones aloud")
-    sound.add_argument("--no-sound", dest="sound", action="store_false", help="skip sound")
-    group.add_argument("--ble", action="store_true", help="fail, not warn, without Bluetooth")
-    group.add_argument(
-        "--ble-adapter", metavar="NAME", help="the same, for an adapter such as hci1"
-    )
-    record = group.add_mutually_exclusive_group()
-    record.add_argument("--db", type=Path, metavar="FILE", help="where the record would go")
-    record.add_argument("--no-record", dest="record", action="store_false", help="skip storage")
+    add_monitor_options(parser)
+    parser.add_argument("--tone", action="store_true", help="play both alert tones aloud")
+    for action in parser._actions:
+        action.help = _OWN_HELP.get(action.dest, action.help)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.duration_s and args.duration_s > _MAX_DURATION_S:
-        raise InputError(f"--duration is {args.duration_s:g}: give at most {_MAX_DURATION_S}")
+    if args.duration and args.duration > _MAX_DURATION_S:
+        raise InputError(f"--duration is {args.duration:g}: give at most {_MAX_DURATION_S}")
+    if args.tone and not args.sound:
+        raise InputError("--tone is not allowed with --no-sound: leave one out")
     from dataclasses import asdict, fields
 
+    from rppg.config import limits_of, read_config, remote_settings
     from rppg.doctor.examination import examine
     from rppg.doctor.findings import Verdict
     from rppg.doctor.plan import Plan
 
-    plan = Plan(**{option.name: getattr(args, option.name) for option in fields(Plan)})
+    source, settings = camera_run_from(args, args.source)
+    limits_of(settings)
+    remote_settings(settings, read_config(settings.config)).room_name()
+    chosen = {f.name: getattr(settings, f.name) for f in fields(Plan) if hasattr(settings, f.name)}
+    chosen |= {"duration_s": args.duration, "ble": settings.ble or settings.ble_open}
+    plan = Plan(**chosen | {"sound": settings.sound or args.tone}, source=source, tone=args.tone)
     print_notice("checking: if the source is a camera, face it and keep still")
     findings = {}
     for name, finding in examine(plan):

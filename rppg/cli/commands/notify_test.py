@@ -1,7 +1,6 @@
 """`rppg notify-test`: one trial message to each push address, and one heartbeat."""
 
 import argparse
-from pathlib import Path
 
 from rppg.cli import options
 from rppg.cli.outlet_options import add_push_options
@@ -20,7 +19,7 @@ def add_to(commands: options.Commands) -> None:
     # Taken here, because the complaint about a stray argument would print the secret.
     parser.add_argument("urls", nargs="*", metavar="URL", help="as --notify")
     add_push_options(parser)
-    parser.add_argument("--config", type=Path, metavar="FILE", help="settings in a TOML file")
+    options.add_config_options(parser, by_default=True)
     parser.set_defaults(run=run)
 
 
@@ -28,6 +27,8 @@ def run(args: argparse.Namespace) -> int:
     from rppg.outlets import push
 
     args.notify = [*args.urls, *(args.notify or ())]
+    if args.notify or args.heartbeat:  # trying one address must not fetch the file's other one
+        args.no_config = True
     trials = list(push.trials(remote_from(args)))
     if not trials:
         raise InputError("there is nothing to test: give --notify URL, --heartbeat URL or --config")

@@ -1,20 +1,21 @@
-"""The `--config` file, and how the settings of a run override it."""
+"""Reads a TOML file as people really save it, and checks the names of its tables."""
 
 import codecs
+import logging
 import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from rppg.alerts.rules import CONDITIONS
 from rppg.errors import InputError
-from rppg.link.remote_settings import KEYS, RemoteSettings
-from rppg.settings import Settings
 
+log = logging.getLogger(__name__)
+
+_TABLES = ("monitor", "alerts", "remote")
 _MAX_BYTES = 100_000
 _MAX_LINE_CHARS = 10_000  # tomllib takes the square of a dotted key's length
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -24,10 +25,8 @@ _MARKS = (
 )
 
 
-def read_config(path: str | os.PathLike[str] | None) -> dict[str, Any]:
+def read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's tables. Whoever uses a table checks what is in it."""
-    if path is None:
-        return {}
     text = ""
     try:
         tables = tomllib.loads(text := _text_of(Path(path)))
@@ -45,22 +44,17 @@ def read_config(path: str | os.PathLike[str] | None) -> dict[str, Any]:
             raise InputError(f"{path} has {name!r} outside [alerts]: head it [alerts.KIND]")
         if not isinstance(table, dict):
             raise InputError(f"{path} has {name!r} outside any table: put it under a [heading]")
+    for name in sorted(tables.keys() - _TABLES):
+        _warn_of_unknown(path, name, tables[name])
     return tables
 
 
-def alert_settings(settings: Settings, config: Mapping[str, Any]) -> dict[str, object]:
-    """The `[alerts]` table, with `settings.alerts` laid over it."""
-    table = dict(config.get("alerts", {}))
-    for key, change in (settings.alerts or {}).items():
-        if not isinstance(change, Mapping):
-            table[key] = change
-        elif isinstance(rule := table.get(key, {}), dict):  # else the file's fault is reported
-            table[key] = {**rule, **change}
-    return table
-
-
-def remote_settings(settings: Settings, config: Mapping[str, Any]) -> RemoteSettings:
-    return RemoteSettings({key: getattr(settings, key) for key in KEYS}, config)
+def _warn_of_unknown(path: str | os.PathLike[str], name: str, table: dict[str, Any]) -> None:
+    """No error: 0.1.0 let a file be shared with other programs."""
+    close = get_close_matches(name.lower(), _TABLES, n=1)
+    remedy = f"did you mean [{close[0]}]?" if close else "use [monitor], [alerts] or [remote]"
+    lost = ", and so is its subject" if "subject" in table else ""
+    log.warning("%s has an unknown table %.40r, which is ignored%s: %s", path, name, lost, remedy)
 
 
 def _text_of(path: Path) -> str:
