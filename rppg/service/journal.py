@@ -1,0 +1,52 @@
+"""The service's log, which is also how `status` learns what the monitor is doing."""
+
+import logging
+import os
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from platformdirs import user_log_path
+
+STARTING, WATCHING, STOPPED = "starting the monitor", "the monitor is watching", "stopped"
+AGAIN = "starting it again"
+_MAX_BYTES = 1_000_000
+_RECENT_LINES = 8
+
+
+def path() -> Path:
+    return user_log_path("rppg", appauthor=False) / "service.log"
+
+
+def begin() -> None:
+    """Log to the file and to standard error. A full disk must not end the watch."""
+    handlers: list[logging.Handler] = [logging.StreamHandler()] if sys.stderr else []
+    with suppress(OSError):
+        path().parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        handlers.append(RotatingFileHandler(path(), "a", _MAX_BYTES, 1, encoding="utf-8"))
+    logging.raiseExceptions = False
+    logging.basicConfig(
+        level=logging.INFO,
+        format="%(asctime)s %(message)s",
+        datefmt="%Y-%m-%d %H:%M:%S",
+        handlers=handlers,
+    )
+
+
+def recent() -> tuple[str, ...]:
+    return tuple(_lines()[-_RECENT_LINES:])
+
+
+def says_watching() -> bool:
+    marks = (STARTING, WATCHING, STOPPED, AGAIN)
+    states = [line for line in _lines() if line.endswith(marks) and " rppg: " not in line]
+    return bool(states) and states[-1].endswith(WATCHING)
+
+
+def _lines() -> list[str]:
+    lines: list[str] = []
+    for file in (Path(os.fspath(path()) + ".1"), path()):
+        with suppress(OSError):
+            lines += file.read_text("utf-8", "replace").splitlines()
+    return lines

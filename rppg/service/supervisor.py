@@ -1,0 +1,140 @@
+"""Runs the monitor, and starts it again when it has died or hung.
+
+The sign of life is the monitor's status line. Its measuring loop prints one each second, also
+while the camera is off, and no other thread does. If the supervisor is killed, that pipe breaks
+and the monitor stops in good order, so there are never two.
+"""
+
+import logging
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import IO
+
+from rppg.service import journal
+from rppg.service.awake import stay_awake
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Patience:
+    start_s: float = 300.0
+    """Until the first line. A first run compiles, which takes minutes on a small computer."""
+    silence_s: float = 30.0
+    """Between lines. Longer than any wait for a camera, or a stall of a loaded machine."""
+    stop_s: float = 20.0
+    """For a monitor to send its last push and close its record."""
+    pause_s: float = 1.0
+    """Before starting again. It doubles while the monitor fails without ever watching."""
+    longest_pause_s: float = 30.0
+    tick_s: float = 0.25
+
+
+class Supervisor:
+    def __init__(self, command: Sequence[str], patience: Patience | None = None) -> None:
+        self._command = command
+        self._patience = patience or Patience()
+        self._stopping = False
+
+    def stop(self) -> None:
+        """Safe from a signal handler or another thread."""
+        self._stopping = True
+
+    def run(self) -> None:
+        pause_s = self._patience.pause_s
+        while not self._stopping:
+            log.info(journal.STARTING)
+            alive = _Life()
+            try:
+                fate = self._attend(alive)
+            except OSError as error:
+                fate = f"could not be started ({error.strerror})"
+            if self._stopping:
+                break
+            log.warning("the monitor %s: %s", fate, journal.AGAIN)
+            if alive.lines:
+                pause_s = self._patience.pause_s
+            self._wait(pause_s, lambda: False)
+            pause_s = min(2 * pause_s, self._patience.longest_pause_s)
+        log.info(journal.STOPPED)
+
+    def _attend(self, alive: "_Life") -> str:
+        """One monitor, from its start to its end, which is returned in words."""
+        monitor = subprocess.Popen(
+            self._command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={**os.environ, "PYTHONIOENCODING": "utf-8"},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        readers = [_read(monitor.stdout, alive.note), _read(monitor.stderr, _pass_on)]
+        allowed_s, seen = self._patience.start_s, 0
+        while self._wait(allowed_s, lambda: alive.lines > seen or monitor.poll() is not None):  # noqa: B023
+            if monitor.poll() is not None:
+                break
+            if not seen:
+                log.info(journal.WATCHING)
+            allowed_s, seen = self._patience.silence_s, alive.lines
+        status = monitor.poll()
+        if self._stopping:
+            monitor.terminate()
+        else:
+            monitor.kill()  # a hung one runs no handler, and its successor reports a crash
+        with suppress(subprocess.TimeoutExpired):
+            monitor.wait(self._patience.stop_s)
+        monitor.kill()
+        for reader in readers:
+            reader.join(self._patience.pause_s)  # for its last words
+        if status is None:
+            return f"has hung, with no reading for {allowed_s:g} s"
+        return f"ended with status {status}"
+
+    def _wait(self, limit_s: float, happened: Callable[[], bool]) -> bool:
+        """Counts ticks and reads no clock, so that a suspend or a clock's jump is not a hang."""
+        for _ in range(round(limit_s / self._patience.tick_s)):
+            if self._stopping:
+                return False
+            time.sleep(self._patience.tick_s)
+            if happened():
+                return True
+        return False
+
+
+class _Life:
+    def __init__(self) -> None:
+        self.lines = 0
+
+    def note(self, _line: bytes) -> None:
+        self.lines += 1
+
+
+def _pass_on(line: bytes) -> None:
+    log.info("%s", line.decode("utf-8", "replace").rstrip())
+
+
+def _read(pipe: IO[bytes] | None, take: Callable[[bytes], None]) -> threading.Thread:
+    def read() -> None:
+        assert pipe is not None
+        with pipe:
+            for line in pipe:
+                take(line)
+
+    reader = threading.Thread(target=read, name="rppg-pipe", daemon=True)
+    reader.start()
+    return reader
+
+
+def main(command: Sequence[str]) -> None:
+    journal.begin()
+    stay_awake()
+    supervisor = Supervisor(command)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: supervisor.stop())
+    supervisor.run()
