@@ -70,7 +70,7 @@ def block_products(mean: Grey, shares: Floats, old: Grey, new: Grey) -> Floats:
     fitting the mean picture itself too, absorbs a lamp's offset and gain.
     """
     _blend(mean, shares, new)
-    products = np.empty((BLOCKS**2, 7))
+    products = np.empty((BLOCKS**2, 8))
     row = np.empty((4, _SIDE), np.float32)
     blocks = np.empty((BLOCKS, 4, BLOCK_PX**2), np.float32)
     for band in range(BLOCKS):
@@ -115,7 +115,10 @@ def _gradients(picture: Grey, y: int, out: Grey) -> None:
 
 @vectorised
 def _covariances(planes: Grey, out: Floats) -> None:
-    """Of one block's gradients x and y and change c, less what its picture p explains; then pp."""
+    """Of one block's gradients x and y and change c, less what its picture p explains.
+
+    Then the variance of p, and the part of c's that it does explain.
+    """
     x1 = y1 = p1 = c1 = xx = xy = xp = xc = yy = yp = yc = pp = pc = cc = 0.0
     for n in range(BLOCK_PX**2):
         x, y = np.float64(planes[0, n]), np.float64(planes[1, n])
@@ -132,7 +135,7 @@ def _covariances(planes: Grey, out: Floats) -> None:
     out[3] = each * (xc - each * x1 * c1 - xp * pc / pp)
     out[4] = each * (yc - each * y1 * c1 - yp * pc / pp)
     out[5] = each * (cc - each * c1 * c1 - pc * pc / pp)
-    out[6] = each * pp
+    out[6], out[7] = each * pp, each * pc * pc / pp
 
 
 @compiled_for_speed
@@ -143,10 +146,11 @@ def block_flow(products: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """
     votes, redrawn = np.zeros((BLOCKS**2, 5)), np.empty(BLOCKS**2, np.bool_)
     for block in range(BLOCKS**2):
-        xx, xy, yy, xc, yc, cc, pp = products[block]
+        xx, xy, yy, xc, yc, cc, pp, faded = products[block]
         a, d = xx + 1e-3, yy + 1e-3
         shifted = (d * xc * xc - 2 * xy * xc * yc + a * yc * yc) / (a * d - xy * xy)
-        redrawn[block] = cc - shifted > REDRAWN_SHARE * pp + REDRAWN_LEVELS**2
+        # A pattern that gives way to a bare wall looks like a lamp, but one that goes right out.
+        redrawn[block] = max(cc - shifted, faded) > REDRAWN_SHARE * pp + REDRAWN_LEVELS**2
         if cc - shifted < max(JOLT_LEVELS**2, shifted):
             for k in range(5):
                 votes[block, k] = products[block, k] / (xx + yy + FLAT_GRADIENT**2)

@@ -73,6 +73,13 @@ def test_a_bare_face_that_the_detector_loses_is_not_taken_for_covered(monkeypatc
     assert not sounds(readings)
 
 
+def test_an_adult_who_gives_way_to_a_bare_wall_is_absent_at_once():
+    script = MotionScript(("still", 18), ("away", 1))
+    readings = watch(SyntheticSubject(camera=CAMERA, breathing=ASLEEP, script=script).frames(24))
+    assert readings[16].breaths_per_min
+    assert {(r.presence, r.status) for r in readings[19:]} == {(Presence.NONE, Status.ABSENT)}
+
+
 def test_only_the_region_is_watched():
     frames = Cot(breathing=ASLEEP).frames(18)
     assert watch(frames, subject="infant", region=(200, 0, 120, 240))[-1].presence is Presence.NONE
