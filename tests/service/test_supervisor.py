@@ -1,0 +1,97 @@
+"""The supervisor, with real processes."""
+
+import logging
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+from rppg import service
+from rppg.service import journal
+from rppg.service.supervisor import Patience, Supervisor
+from tests.support.mosquitto import wait_for
+from tests.support.runs import write_trace
+
+NEVER_S = 600
+LINE = "print(flush=True)"
+
+
+@contextmanager
+def supervising(script, **patience):
+    patience = {"silence_s": NEVER_S, "pause_s": 0.05, "tick_s": 0.01, **patience}
+    command = [sys.executable, "-S", "-c", f"import os, signal, sys, time\n{script}"]
+    supervisor = Supervisor(command, Patience(**patience))
+    thread = threading.Thread(target=supervisor.run)
+    thread.start()
+    try:
+        yield
+    finally:
+        supervisor.stop()
+        thread.join()
+
+
+@pytest.mark.parametrize(
+    ("script", "patience", "fate"),
+    [
+        ("sys.exit(2)", {}, "ended with status 2"),
+        (LINE, {}, "ended with status 0"),
+        (f"{LINE}; time.sleep(600)", {"silence_s": 0.1}, "has hung"),
+        (f"{LINE}; os.kill(os.getpid(), signal.SIGSTOP)", {"silence_s": 0.1}, "has hung"),
+        (f"{LINE}\nwhile 1: os.write(2, b'\\n'); time.sleep(.02)", {"silence_s": 0.1}, "has hung"),
+        ("time.sleep(600)", {"start_s": 0.1}, "has hung"),
+    ],
+)
+def test_a_monitor_that_died_or_hung_is_started_again(script, patience, fate, caplog):
+    with supervising(script, **patience):
+        wait_for(lambda: caplog.text.count(fate) >= 2)
+
+
+def test_one_that_prints_outlasts_the_limit_and_is_stopped_gently(caplog):
+    caplog.set_level(logging.INFO)
+    script = (
+        "signal.signal(signal.SIGTERM, lambda *_: sys.exit('goodbye'))\n"
+        f"for n in range(9999): {LINE}; time.sleep(.01); n == 300 and os.write(2, b'late\\n')"
+    )
+    with supervising(script, silence_s=2, pause_s=5):
+        wait_for(lambda: "late" in caplog.messages)
+    said = [journal.STARTING, journal.WATCHING, "late", "goodbye", journal.STOPPED]
+    assert caplog.messages == said
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_services_own_command_line(config, tools, tmp_path):
+    trace = write_trace(tmp_path / "trace.csv", 300, bpm=120)
+    config.write_text(
+        f'[monitor]\nsource = "{trace}"\nsubject = "infant"\nname = "Cot"\njson = true\n'
+        'no_sound = true\nno_record = true\nweb = ":0"\nweb_token = "hunter2hunter2hunter2"'
+    )
+    (tools / "refuse").write_text("--what=sleep\n")
+    children = []
+    with subprocess.Popen(service.command_line(config), stderr=subprocess.DEVNULL) as supervisor:
+        try:
+            wait_for(lambda: journal.says_watching() and "80-210" in journal.path().read_text())
+            for file in Path(f"/proc/{supervisor.pid}/task").glob("*/children"):
+                children += file.read_text().split()
+            listed = [Path(f"/proc/{child}/cmdline").read_text() for child in children]
+            assert sorted("--unattended" in words for words in listed) == [False, False, True]
+            log = journal.path().read_text()
+            assert "hunter2" not in "".join(listed) + log
+            assert re.findall("cannot keep.*?:", log) == ["cannot keep the computer awake:"]
+            supervisor.kill()  # as Task Scheduler stops it: neither monitor nor hold may stay
+            wait_for(lambda: not any(map(_is_alive, children)))
+        finally:
+            supervisor.terminate()
+            for child in filter(_is_alive, children):
+                os.kill(int(child), signal.SIGKILL)
+
+
+def _is_alive(pid):
+    with suppress(OSError):
+        return bool(Path(f"/proc/{pid}/cmdline").read_text())
+    return False
