@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from mobile_viewer.alerts import AlertBook
 from mobile_viewer.clock import Clock
 from mobile_viewer.history import History, Record
+from mobile_viewer.identity import Identity
 from mobile_viewer.view import Contact, Watch
 from rppg import words
 from rppg.link.heart_rate import HeartRateMeasurement
@@ -17,6 +18,8 @@ from rppg.link.wire import (
     Alerts,
     Details,
     Message,
+    Profile,
+    Room,
     Vitals,
     Wave,
 )
@@ -43,6 +46,7 @@ class ViewerState:
         self._wave: deque[tuple[int, int]] = deque(maxlen=int(WAVE_S * WAVE_RATE_HZ))
         self._wave_at_s = self._started_s
         self._details, self._details_at_s = Details(), self._started_s
+        self._identity = Identity()
         self.history = History()
         self.alerts = AlertBook()
 
@@ -55,6 +59,10 @@ class ViewerState:
                 self._take_reading(Record(self.clock(), message, details=self._details))
             case Details():
                 self._details, self._details_at_s = message, self.clock()
+            case Profile():
+                self._identity.take_profile(message)
+            case Room():
+                self._identity.take_room(message)
             case HeartRateMeasurement():
                 self._take_reading(Record(self.clock(), _as_vitals(message), rate_only=True))
             case Wave():
@@ -81,6 +89,8 @@ class ViewerState:
             self.alerts.note_breathing(False)
         paused = reading is not None and self.alerts.paused
         return Watch(
+            room=self._identity.room,
+            profile=self._identity.profile,
             contact=contact,
             silent_s=int(self.silent_s),
             reading=reading,
@@ -111,6 +121,7 @@ class ViewerState:
 
     def _take_reading(self, record: Record) -> None:
         self._judge_contact()  # a silence that nobody looked at still happened
+        self._identity.note_reading()
         self.history.add(record)
 
     def _take_wave(self, wave: Wave) -> None:

@@ -127,6 +127,9 @@ class Watch:
     """Until when alerts are paused; empty unless they are."""
     pause_failed: bool = False
     """The monitor did not do as it was just asked."""
+    room: str = ""
+    profile: str = ""
+    """With its limits, in words. Both are empty unless the monitor tells them."""
 
     @property
     def bpm(self) -> float | None:

@@ -108,6 +108,17 @@ class Seen(Protocol):
     def breathing_seen(self) -> bool: ...
 
 
+class Bounds(Protocol):
+    """What the words need of `Limits`."""
+
+    @property
+    def low_bpm(self) -> float | None: ...
+    @property
+    def high_bpm(self) -> float | None: ...
+    @property
+    def no_breathing_s(self) -> float | None: ...
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Headline:
     """What a screen says first about a reading."""
@@ -158,6 +169,27 @@ def cause(reason: str, subject: str) -> str:
 
 def alert(kind: str, *, breathing_seen: bool = False) -> str:
     return (ALERTS_WITH_BREATHING.get(kind) if breathing_seen else None) or ALERTS[kind]
+
+
+def profile(subject: str, limits: Bounds | None, *, brief: bool = False) -> str:
+    """Who is taken to be watched, and where the alerts begin. ASCII, for any font or console."""
+    if limits is None:
+        return subject.capitalize()
+    low, high = limits.low_bpm, limits.high_bpm
+    if low and high:
+        pulse = f"{low:g}-{high:g} bpm"
+    elif low or high:
+        pulse = f"over {low:g} bpm" if low else f"under {high:g} bpm"
+    else:
+        pulse = "alerts off"
+    if brief:
+        return f"{subject.capitalize()} {pulse}"
+    breathing = ""
+    if limits.no_breathing_s is not None:
+        breathing = f", breathing pause {limits.no_breathing_s:g} s"
+    elif subject in SLEEPERS:
+        breathing = ", no breathing alarm"
+    return f"{subject.capitalize()} limits: pulse {pulse}{breathing}"
 
 
 def pause_note(left_s: float) -> str:

@@ -9,7 +9,7 @@ from itertools import count
 from mobile_viewer.links import Listener, Send, Transport
 from mobile_viewer.view import Device, Found, Route
 from rppg.link import wire
-from rppg.readings import AlertKind, Motion, Presence, Reason, Status
+from rppg.readings import AlertKind, Limits, Motion, Presence, Reason, Status
 
 DEVICE = Device(Route.DEMO, "demo", "Demo")
 TICKS_PER_S = 5
@@ -30,6 +30,9 @@ _SCENES = (
 _SECONDS = [scene for span_s, scene in _SCENES for _ in range(span_s)]
 _ALERT_AFTER_S = 5
 _PAUSE_S = 60
+_PROFILE = wire.Profile(
+    subject="infant", limits=Limits(low_bpm=80, high_bpm=210, no_breathing_s=15)
+)
 _PRESENCES = {Status.ABSENT: Presence.NONE, Status.NO_SIGNAL: Presence.BODY}
 
 
@@ -69,7 +72,7 @@ class DemoMonitor:
             can_pause=True,
             pause_left_s=self.pause_left_s,
         )
-        return [details, vitals, self._alerts(absent=status is Status.ABSENT), wave]
+        return [details, vitals, self._alerts(absent=status is Status.ABSENT), _PROFILE, wave]
 
     def _wave(self, tick: int, bpm: float) -> wire.Wave:
         size, samples = wire.WAVE_RATE_HZ // TICKS_PER_S, []

@@ -44,7 +44,8 @@ class AlarmScreen(BoxLayout):
         self._kind.text = f"SYNTHETIC  ·  {kind}" if view.watch.synthetic else kind
         self.title.text = first.text
         also = ", ".join(dict.fromkeys(episode.text for episode in others))
-        lines = (_when(first), _now(first, view), also and f"Also: {also}")
+        where_and_when = "  ·  ".join(filter(None, (view.watch.room, _when(first))))
+        lines = (where_and_when, _now(first, view), also and f"Also: {also}")
         self._detail.text = "\n".join(filter(None, lines))
         self._body.orientation = "horizontal" if wide else "vertical"
         self._sign.size_hint = (0.3, 1) if wide else (1, 0.45)

@@ -49,6 +49,7 @@ class ViewerApp(App):
         self.pause.size = dp(120), dp(_PAUSE_DP)
         self.tabs = {name: TextButton(name, partial(self.open, name)) for name in self.screens}
         self._source = Text(size_sp=14, color=theme.MUTED, shorten=True, shorten_from="right")
+        self._profile = Text(size_sp=12, color=theme.MUTED, shorten=True, **tall(16))
         self._synthetic = Pill()
         self._brand = Text("rppg", 22, bold=True, size_hint_x=None, width=dp(54))
         self._header = row(self._brand, self._source, self._synthetic, **tall(32))
@@ -103,7 +104,8 @@ class ViewerApp(App):
         night, screen = self.tab == "Night", self.screens[self.tab]
         Window.clearcolor = theme.BLACK if night else theme.BACKGROUND
         self._brand.color = theme.EMBER if night else theme.TEXT
-        self._source.text = view.device.title if view.device else "no device"
+        self._source.text = view.watch.room or (view.device.title if view.device else "no device")
+        self._profile.text = view.watch.profile
         self._synthetic.show("SYNTHETIC" if view.watch.synthetic else "", theme.CAUTION)
         self._warning.text = "\n".join(_warnings(view, self._siren.problem))
         self._notice.text = view.notice if self.tab in ("Alerts", "Devices") else ""
@@ -112,7 +114,8 @@ class ViewerApp(App):
         banners = [banner for banner in (self._warning, self._quiet, self._notice) if banner.text]
         self.paused.show(view.watch, night=night)
         band = [self.paused] if view.watch.pause_note else []
-        fill(self._page, self._header, *band, *banners, screen)
+        profile = [self._profile] if view.watch.profile else []
+        fill(self._page, self._header, *profile, *band, *banners, screen)
         self._arrange(wide=wide, can_pause=view.watch.can_pause and not band)
         fill(self.root, self._frame)
 

@@ -6,13 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, cycle
 
 from rppg.link import wire
 from rppg.link.heart_rate import HeartRateMeasurement
 from rppg.link.throttle import Throttle
 from rppg.link.wave import WavePacker
-from rppg.readings import Alert, AlertKind, Reading, Status, Update
+from rppg.readings import Alert, AlertKind, Limits, Reading, Status, Update
 
 MAX_RECEIVED_PER_S = 50  # a phone repeats an acknowledgement about once a second
 # A phone answers a set that it saw moments ago; this many changes back is ample.
@@ -31,8 +31,12 @@ class Publisher:
         acknowledge: Callable[[AlertKind], None],
         subject: str = "adult",
         pause: Callable[[bool], None] | None = None,
+        room: str | None = None,
+        limits: Limits | None = None,
     ) -> None:
         self._subject = subject
+        self._profile = limits and wire.Profile(subject=subject, limits=limits)
+        self._room = cycle(wire.Room.parts_of(room or ""))
         self._pause = pause
         self._raised: Sequence[Alert] = ()
         self._synthetic = synthetic
@@ -77,6 +81,7 @@ class Publisher:
             if details != wire.Details():
                 yield details
             yield self._vitals(update.readings[-1])
+            yield from filter(None, (self._profile, next(self._room, None)))
         yield from self._wave.push(update.wave)
 
     def _details(self, reading: Reading) -> wire.Details:

@@ -4,12 +4,13 @@ Standard library only, because the phone imports it.
 """
 
 import struct
+import zlib
 from dataclasses import dataclass
 from typing import ClassVar, Self, TypeVar
 
 from rppg import words
 from rppg.errors import InputError
-from rppg.readings import AlertKind, Motion, Presence, Reason, Status
+from rppg.readings import AlertKind, Limits, Motion, Presence, Reason, Status
 
 VERSION = 1
 MAX_BYTES = 20  # at the default MTU a longer notification is silently cut
@@ -22,6 +23,8 @@ MAX_WAVE_SAMPLES = 16
 MAX_ALERTS = 8
 MAX_PER_MIN = 6553.5
 MAX_PAUSE_S = 65535
+ROOM_PART_BYTES = 16
+MAX_ROOM_PARTS = 16  # 64 characters of any script
 
 # These numbers are the format: add to them, never change one. 0 is "none".
 STATUS_CODES = {
@@ -77,6 +80,9 @@ _VITALS = struct.Struct("<I5B2H")
 _ACKNOWLEDGE = struct.Struct("<HB")
 _DETAILS = struct.Struct("<4BH")
 _PAUSE = struct.Struct("<HB")
+_PROFILE = struct.Struct("<B3H")
+_ROOM = struct.Struct("<2B")
+_OFF = 0xFFFF
 _AGE_STEPS = 255
 _IN_MINUTES, _AUDIBLE, _ACKNOWLEDGED, _CODE_SHIFT = 1 << 8, 1 << 9, 1 << 10, 11
 
@@ -375,6 +381,70 @@ class Pause(Message):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Profile(Message):
+    """Who is taken to be watched, and the limits in force. Sent each second; 0.1.0 sends none."""
+
+    TYPE = 7
+    subject: str | None
+    """None for a profile that only a later monitor knows."""
+    limits: Limits
+
+    def _values(self) -> tuple[float | None, ...]:
+        return self.limits.low_bpm, self.limits.high_bpm, self.limits.no_breathing_s
+
+    def _validate(self) -> None:
+        for value in self._values():
+            _check("limit", value or 0, 0, (_OFF - 1) / 10)
+
+    def _pack(self) -> bytes:
+        tenths = (_OFF if value is None else round(value * 10) for value in self._values())
+        return _PROFILE.pack(SUBJECT_CODES.get(self.subject or "", 0), *tenths)
+
+    @classmethod
+    def _unpack(cls, sequence: int, body: bytes) -> Message:
+        subject, *tenths = _PROFILE.unpack_from(body)
+        low, high, pause = (None if value == _OFF else value / 10 for value in tenths)
+        limits = Limits(low_bpm=low, high_bpm=high, no_breathing_s=pause)
+        return cls(sequence=sequence, subject=_member(SUBJECT_CODES, subject), limits=limits)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Room(Message):
+    """A part of the room's name in UTF-8. The parts come in turn, one a second, without end."""
+
+    TYPE = 8
+    index: int = 0
+    last: int = 0
+    check: int
+    """The low byte of the whole name's CRC-32, which keeps the parts of two names apart."""
+    text: bytes
+
+    @classmethod
+    def parts_of(cls, name: str) -> list[Self]:
+        data = name.encode()[: MAX_ROOM_PARTS * ROOM_PART_BYTES]
+        texts = [data[at : at + ROOM_PART_BYTES] for at in range(0, len(data), ROOM_PART_BYTES)]
+        return [
+            cls(index=index, last=len(texts) - 1, check=zlib.crc32(data) & 0xFF, text=text)
+            for index, text in enumerate(texts)
+        ]
+
+    def _validate(self) -> None:
+        _check("last part", self.last, 0, MAX_ROOM_PARTS - 1)
+        _check("part", self.index, 0, self.last)
+        _check("check", self.check, 0, 0xFF)
+        _check("length of the part", len(self.text), 1, ROOM_PART_BYTES)
+
+    def _pack(self) -> bytes:
+        return _ROOM.pack(self.index << 4 | self.last, self.check) + self.text
+
+    @classmethod
+    def _unpack(cls, sequence: int, body: bytes) -> Message:
+        place, check = _ROOM.unpack_from(body)
+        index, last = divmod(place, 16)
+        return cls(sequence=sequence, index=index, last=last, check=check, text=body[_ROOM.size :])
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Unknown(Message):
     """A type from a later release. Count its sequence number, and otherwise ignore it."""
 
@@ -393,7 +463,7 @@ class Unknown(Message):
 
 
 _TYPES: dict[int, type[Message]] = {
-    t.TYPE: t for t in (Vitals, Wave, Alerts, Acknowledge, Details, Pause)
+    t.TYPE: t for t in (Vitals, Wave, Alerts, Acknowledge, Details, Pause, Profile, Room)
 }
 
 

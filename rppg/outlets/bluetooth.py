@@ -21,6 +21,8 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
             acknowledge=run.acknowledge,
             subject=run.subject,
             pause=run.pause,
+            room=run.remote.room_name(),
+            limits=run.limits,
         ),
         name="rppg demo" if run.synthetic else "rppg",  # all that a heart-rate app can be told
         private=not settings.ble_open,

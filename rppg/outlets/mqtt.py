@@ -28,5 +28,6 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         synthetic=run.synthetic,
         acknowledge=run.acknowledge,
         subject=run.subject,
+        limits=run.limits,
         pause=run.pause,
     )

@@ -25,5 +25,7 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
             acknowledge=run.acknowledge,
             subject=run.subject,
             pause=run.pause,
+            room=run.remote.room_name(),
+            limits=run.limits,
         ),
     )

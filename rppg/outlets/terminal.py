@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TextIO
 
+from rppg import words
 from rppg.outlets import LiveRun, Outlet
 from rppg.readings import AlertState, Update
 from rppg.view.keys import AcknowledgeSignal, EnterKey
@@ -16,7 +17,12 @@ log = logging.getLogger(__name__)
 
 
 def open_terminal(stream: TextIO, run: LiveRun) -> Iterator[Outlet]:
-    yield StatusLine(stream, synthetic=run.synthetic, subject=run.subject)
+    room = run.remote.room_name()
+    place = f"{room}: " if room else ""
+    if stream.isatty() or room or run.subject != "adult":  # a script's plain run stays quiet
+        yield _Heading(place + words.profile(run.subject, run.limits))
+    label = place + words.profile(run.subject, run.limits, brief=True)
+    yield StatusLine(stream, synthetic=run.synthetic, subject=run.subject, label=label)
     acknowledge = partial(run.acknowledge, None)
     has_keyboard = sys.stdin is not None and sys.stdin.isatty()
     if has_keyboard:
@@ -25,6 +31,21 @@ def open_terminal(stream: TextIO, run: LiveRun) -> Iterator[Outlet]:
         yield AcknowledgeSignal(acknowledge)
     if sys.stderr.isatty():
         yield _EventLines(" (Enter acknowledges)" if has_keyboard else "")
+
+
+class _Heading:
+    """Waits for the first reading, so that a fault at the start stands alone."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def send(self, update: Update) -> None:
+        if self._text and update.readings:
+            log.info("%s", self._text)
+            self._text = ""
+
+    def close(self) -> None:
+        pass
 
 
 class _EventLines:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from rppg import words
 from rppg.errors import InputError
 from rppg.link.remote_settings import require_remote
 from rppg.link.web.address import parse_address
@@ -27,7 +28,13 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
 
     still = run.remote.switch("web_still") and run.sensor == "camera"
     title = run.remote.room_name() or run.source
-    about = About(title=title, synthetic=run.synthetic, still=still, subject=run.subject)
+    about = About(
+        title=title,
+        synthetic=run.synthetic,
+        still=still,
+        subject=run.subject,
+        profile=words.profile(run.subject, run.limits),
+    )
     board = MonitorBoard(about, run.acknowledge, pause=run.pause)
     dashboard = Dashboard(
         board,

@@ -26,7 +26,12 @@ def window_opener(latest: Latest, outline: Callable[[], Outline | None]) -> Open
         from rppg.view.window import DeskWindow
 
         desk = Desk(
-            run.source, region=settings.region, synthetic=run.synthetic, subject=run.subject
+            run.source,
+            region=settings.region,
+            synthetic=run.synthetic,
+            subject=run.subject,
+            room=run.remote.room_name(),
+            limits=run.limits,
         )
         yield DeskWindow(desk, latest, outline, lambda: run.acknowledge(None), run.pause)
 

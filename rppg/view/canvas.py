@@ -87,6 +87,13 @@ class Font:
             tail = tail[max(1, len(tail) // 20) :]
         return text if tail == text else f"...{tail}"
 
+    def clip(self, text: str, width_px: int) -> str:
+        """Keep the start."""
+        head = text
+        while self.width(head) > width_px:
+            head = head[:-1]
+        return text if head == text else f"{head}..."
+
     def _strokes(self) -> tuple[int, float, int]:
         """The stroke font, scale and thickness that come nearest to this size and weight."""
         thickness = max(1, round(self.size_px * self.weight**2 / 3.6e6))

@@ -7,7 +7,17 @@ import numpy as np
 
 from rppg import words
 from rppg.arrays import Image
-from rppg.readings import Alert, AlertKind, Motion, Reading, Reason, Status, Update, WavePoint
+from rppg.readings import (
+    Alert,
+    AlertKind,
+    Limits,
+    Motion,
+    Reading,
+    Reason,
+    Status,
+    Update,
+    WavePoint,
+)
 from rppg.skin.samples import Outline
 from rppg.view import canvas, charts
 from rppg.view.banner import draw_banner
@@ -25,6 +35,7 @@ BANNER = Box(0, 0, WIDTH_PX, 50)
 WAVE = Box(20, 492, 560, 132)
 TREND = Box(596, 492, 464, 132)
 _PAD = 20
+_ROOM_PX, _NAME_PX, _CLOCK_PX = 300, 420, 110
 
 _SMALL = Font(15)
 _LABEL = Font(14, 500)
@@ -54,9 +65,13 @@ class Desk:
         region: Region | None = None,
         synthetic: bool = False,
         subject: str = "adult",
+        room: str | None = None,
+        limits: Limits | None = None,
     ) -> None:
         # OpenCV cannot take the stray bytes that a file name may hold.
-        self._name = _SMALL.shorten(name.encode(errors="replace").decode(), PICTURE.width)
+        self._name = _SMALL.shorten(name.encode(errors="replace").decode(), _NAME_PX)
+        self._room = _HEADING.clip(room or "rppg", _ROOM_PX)
+        self._profile = words.profile(subject, limits)
         self._region = region
         self._subject = subject
         self._synthetic = synthetic
@@ -104,11 +119,13 @@ class Desk:
     def _draw_cards(self, latest: Reading) -> Image:
         image = np.empty((HEIGHT_PX, WIDTH_PX, 3), np.uint8)
         cv2.rectangle(image, (0, 0), (WIDTH_PX, HEIGHT_PX), canvas.BACKGROUND, cv2.FILLED)
-        title_end = _HEADING.draw(image, "rppg", (PICTURE.left, 36), canvas.TEXT)
+        title_end = _HEADING.draw(image, self._room, (PICTURE.left, 36), canvas.TEXT)
         _SMALL.draw(image, self._name, (title_end + 16, 36), canvas.MUTED)
         _BODY.draw_right(image, clock(latest.time_s), (RATE.right, 36), canvas.MUTED)
+        _SMALL.draw_right(image, "Not a medical device", (RATE.right - _CLOCK_PX, 36), canvas.MUTED)
         footer = HEIGHT_PX - 13
-        _SMALL.draw(image, "Not a medical device", (PICTURE.left, footer), canvas.MUTED)
+        # Down here, where no alert's banner covers it.
+        _SMALL.draw(image, self._profile, (PICTURE.left, footer), canvas.TEXT)
         pause = "resume" if self.paused else "pause"
         keys = f"A to acknowledge alerts, P to {pause} them, Q or Esc to quit"
         _SMALL.draw_right(image, keys, (RATE.right, footer), canvas.MUTED)

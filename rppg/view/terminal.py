@@ -3,6 +3,7 @@
 import os
 import select
 import time
+import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TextIO
@@ -22,8 +23,12 @@ _DEFAULT_COLUMNS = 80
 class StatusLine:
     """An outlet: one line rewritten in place on a terminal, a line each second elsewhere."""
 
-    def __init__(self, stream: TextIO, *, synthetic: bool = False, subject: str = "adult") -> None:
+    def __init__(
+        self, stream: TextIO, *, synthetic: bool = False, subject: str = "adult", label: str = ""
+    ) -> None:
+        """`label` stands at a terminal's right edge, whenever the reading leaves room for it."""
         self._stream = stream
+        self._label = printable(label, stream)
         self._subject = subject
         self._prefix = "SYNTHETIC " if synthetic else ""
         self._alerts: Sequence[Alert] = ()
@@ -33,7 +38,8 @@ class StatusLine:
             self._alerts = update.alerts
         try:
             for reading in update.readings:
-                _show(self._stream, self._prefix + describe(reading, self._alerts, self._subject))
+                line = self._prefix + describe(reading, self._alerts, self._subject)
+                _show(self._stream, line, self._label)
         except BrokenPipeError:
             raise ViewClosedError from None
         except OSError as error:
@@ -107,16 +113,22 @@ def _whole(rate: float | None) -> str:
     return "--" if rate is None else f"{rate:.0f}"
 
 
-def _show(stream: TextIO, line: str) -> None:
+def _show(stream: TextIO, line: str, label: str = "") -> None:
     if _would_block(stream):
         return
     if stream.isatty():
         # Padding, not an escape code, clears the old text: it works on every console.
         width = _width(stream)
-        stream.write(f"\r{line[:width]:<{width}}\r")
+        left = width - _columns(label)
+        fitted = f"{line:<{left}}{label}" if len(line) + 2 <= left else f"{line[:width]:<{width}}"
+        stream.write(f"\r{fitted}\r")
     else:
         stream.write(line + "\n")
     stream.flush()
+
+
+def _columns(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _width(stream: TextIO) -> int:

@@ -3,6 +3,7 @@
 import struct
 
 from rppg.link.publisher import Publisher
+from rppg.readings import Limits
 from tests.support.nights import BLIND, BODY, EMPTY, FACE, LOST, PULSE, STILL, TURNED, Night
 
 KINDS = (
@@ -41,7 +42,12 @@ def test_a_released_viewer_shows_sounds_and_acknowledges_every_alert():
     viewer, night, heard = ReleasedViewer(), Night(), set()
     engine = night.engine
     publisher = Publisher(
-        synthetic=False, acknowledge=engine.acknowledge, subject="infant", pause=engine.pause
+        synthetic=False,
+        acknowledge=engine.acknowledge,
+        subject="infant",
+        pause=engine.pause,
+        room="Nursery",
+        limits=Limits(low_bpm=80, high_bpm=210),
     )
 
     def carry(update):

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from enum import StrEnum
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from rppg import readings, words
 from rppg.link.push.notice import Notice
 from rppg.link.remote_settings import is_room_name
-from rppg.readings import Alert, AlertKind, Motion, Reading, Reason, Status
+from rppg.readings import Alert, AlertKind, Limits, Motion, Reading, Reason, Status
 from rppg.subjects import SUBJECTS
 
 VERSION = 1
@@ -62,6 +62,7 @@ def reading_body(
     *,
     subject: str = "adult",
     can_pause: bool = False,
+    limits: Limits | None = None,
 ) -> dict[str, object]:
     """Without `estimate_bpm`: whatever is published will be displayed by somebody."""
     return {
@@ -76,6 +77,7 @@ def reading_body(
         "breathing_motion": None if (seen := reading.breathing_motion) is None else bool(seen),
         "presence": reading.presence,
         "subject": subject,
+        "limits": limits and asdict(limits),
         "can_pause": can_pause,
         "alerts": [
             {
@@ -128,6 +130,15 @@ def read_reading(body: Mapping[str, Any]) -> Reading:
 def read_subject(body: Mapping[str, Any]) -> str:
     """0.1.0 names none, and words its hints for an adult."""
     return next((name for name in SUBJECTS if name == body.get("subject")), "adult")
+
+
+def read_limits(body: Mapping[str, Any]) -> Limits | None:
+    """None from 0.1.0. They are only shown, so a fault in them must not cost the reading."""
+    with suppress(*MALFORMED):
+        told = {name: body["limits"][name] for name in ("low_bpm", "high_bpm", "no_breathing_s")}
+        if body["subject"] in SUBJECTS:
+            return Limits(**{k: None if v is None else _number(v, 1e4) for k, v in told.items()})
+    return None
 
 
 def read_alerts(body: Mapping[str, Any]) -> tuple[Alert, ...]:

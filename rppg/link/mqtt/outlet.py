@@ -22,7 +22,7 @@ from rppg.link.push.notice import Notice, NoticeMaker, local_now
 from rppg.link.push.queue import NoticeQueue
 from rppg.link.push.queue_file import QueueFile, queue_key
 from rppg.link.throttle import Throttle
-from rppg.readings import Alert, AlertKind, Reading, Update
+from rppg.readings import Alert, AlertKind, Limits, Reading, Update
 
 REFUSED_RETRY_S = 5.0
 
@@ -41,9 +41,12 @@ class MqttOutlet:
         synthetic: bool,
         acknowledge: Callable[[AlertKind | None], None],
         subject: str = "adult",
+        limits: Limits | None = None,
         pause: Callable[[bool], None] | None = None,
     ) -> None:
-        self._body = partial(messages.reading_body, subject=subject, can_pause=pause is not None)
+        self._body = partial(
+            messages.reading_body, subject=subject, limits=limits, can_pause=pause is not None
+        )
         self._label = f"MQTT broker {broker}"
         # Without the login, so that correcting a password does not strand the queue.
         key = queue_key(f"{broker}/{broker.prefix}", room, synthetic=synthetic)

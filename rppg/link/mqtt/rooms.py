@@ -19,7 +19,7 @@ from rppg.link.mqtt.connection import Connection
 from rppg.link.mqtt.messages import Presence, Sender
 from rppg.link.push.notice import Notice
 from rppg.link.throttle import Throttle
-from rppg.readings import Alert, AlertKind, Reading
+from rppg.readings import Alert, AlertKind, Limits, Reading
 
 STALE_S = 5.0  # readings come each second; a busy Wi-Fi delays a few
 MAX_ROOMS = 1000
@@ -51,6 +51,7 @@ class RoomState:
     removed: bool = False
     """Its retained status was deleted: the watcher has forgotten it."""
     subject: str = "adult"
+    limits: Limits | None = None
     can_pause: bool = False
     """False for a monitor of a release without Pause."""
 
@@ -129,7 +130,8 @@ class _Room:
             reading, alerts = messages.read_reading(body), messages.read_alerts(body)
             state = self._after_reading(sender, reading, alerts, now_s)
             can_pause = body.get("can_pause") is True and not state.name_clash
-            return replace(state, subject=messages.read_subject(body), can_pause=can_pause)
+            subject, limits = messages.read_subject(body), messages.read_limits(body)
+            return replace(state, subject=subject, limits=limits, can_pause=can_pause)
         if leaf == topics.STATUS:
             return self._after_status(sender, Presence(body["state"]), now_s)
         return replace(self.state, recent=messages.read_recent(body))

@@ -26,6 +26,8 @@ class About:
     still: bool
     """Whether a picture may be asked for."""
     subject: str = "adult"
+    profile: str = ""
+    """With its limits, in words."""
 
 
 class MonitorBoard(Board):

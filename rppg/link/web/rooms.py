@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
+from rppg import words
 from rppg.link.mqtt.rooms import RoomState
 from rppg.link.push.notice import Notice
 from rppg.link.web.board import Board, Cursor, Json, current_json, pause_note
@@ -195,6 +196,7 @@ def _as_json(room: _Room) -> Json:
         "online": state.online,
         "synthetic": state.synthetic,
         "reading": state.reading and current_json(state.reading, room.heard_s, state.subject),
+        "profile": words.profile(state.subject, state.limits) if state.limits else "",
         "can_pause": state.online and state.can_pause,
         "pause_note": pause_note(state.alerts, state.reading),
     }

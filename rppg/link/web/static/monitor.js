@@ -67,6 +67,7 @@ class View {
   show() {
     const reading = this.#current;
     setText(byId("subtitle"), this.#about.title ?? "");
+    setText(byId("profile"), this.#about.profile ?? "");
     byId("synthetic").hidden = !this.#about.synthetic;
     const offered = this.#canPause && reading !== null;
     this.#pause.show(offered, this.#pauseNote);

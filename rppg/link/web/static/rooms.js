@@ -67,7 +67,7 @@ class View {
     const tone = grave.some((episode) => !episode.technical) ? "physiological" : grave.length ? "technical" : "quiet";
     const look = `card room ${rate.look} ${listed.length ? tone : ""}`;
     const words = (episode) => (this.#book.fate(episode) ? `${episode.text} (${this.#book.fate(episode)})` : episode.text);
-    const [name, { firstChild: bpm, lastChild: unit }, state, detail, raised, synthetic] = room.tile.children;
+    const [name, { firstChild: bpm, lastChild: unit }, state, detail, raised, profile, synthetic] = room.tile.children;
     if (room.tile.className !== look) room.tile.className = look;
     setText(name, room.name);
     setText(bpm, rate.text);
@@ -75,6 +75,7 @@ class View {
     setText(state, reading?.headline.status ?? (room.online ? "No data" : "Offline"));
     setText(detail, [reading?.hint ?? WORDS.motions[reading?.motion], breaths].filter(Boolean).join("\n"));
     setText(raised, listed.map(words).join("\n"));
+    setText(profile, room.profile);
     room.pause.show(offered, room.pause_note);
     if (synthetic.hidden === room.synthetic) synthetic.hidden = !room.synthetic;
   }
