@@ -127,6 +127,10 @@ class AlertKind(StrEnum):
     RECORD_FAILED = "record_failed"
     PAUSED = "paused"
     """Never sounds. While it is raised, no alert about the sleeper is."""
+    PUSH_FAILED = "push_failed"
+    BROKER_LOST = "broker_lost"
+    SOUND_FAILED = "sound_failed"
+    OUTLET_FAILED = "outlet_failed"
 
     @property
     def physiological(self) -> bool:
@@ -150,6 +154,10 @@ _TECHNICAL = {
     AlertKind.SENSOR_LOST,
     AlertKind.RECORD_FAILED,
     AlertKind.PAUSED,
+    AlertKind.PUSH_FAILED,
+    AlertKind.BROKER_LOST,
+    AlertKind.SOUND_FAILED,
+    AlertKind.OUTLET_FAILED,
 }
 
 

@@ -37,6 +37,10 @@ ALERTS = {
     "sensor_lost": "Sensor lost",
     "record_failed": "Cannot save the record",
     "paused": "Alerts paused",
+    "push_failed": "Cannot push alerts",
+    "broker_lost": "MQTT broker lost",
+    "sound_failed": "The monitor has no sound",
+    "outlet_failed": "Dashboard or other output failed",
 }
 ALERTS_WITH_BREATHING = {
     "absent": "Face may be covered; breathing seen",

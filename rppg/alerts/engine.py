@@ -15,6 +15,14 @@ from rppg.readings import Alert, AlertEvent, AlertKind, AlertState, Presence, Re
 from rppg.words import ALERTS_WITH_BREATHING
 
 _LOST_KINDS = {"camera": AlertKind.CAMERA_LOST, "contact": AlertKind.SENSOR_LOST}
+_BESIDE_THE_WATCH = (
+    AlertKind.PUSH_FAILED,
+    AlertKind.BROKER_LOST,
+    AlertKind.SOUND_FAILED,
+    AlertKind.OUTLET_FAILED,
+    AlertKind.RECORD_FAILED,
+)
+"""The sleeper is still watched, and the cure may have to wait for the morning."""
 _BY_URGENCY = (
     AlertKind.PULSE_LOW,
     AlertKind.NO_BREATHING_MOTION,
@@ -23,7 +31,7 @@ _BY_URGENCY = (
     AlertKind.CAMERA_LOST,
     AlertKind.SENSOR_LOST,
     AlertKind.NO_SIGNAL,
-    AlertKind.RECORD_FAILED,
+    *_BESIDE_THE_WATCH,
     AlertKind.PAUSED,
     AlertKind.RESTLESS,
 )
@@ -68,7 +76,7 @@ class AlertEngine:
         self._pause: Pause | None = None
         self._now_s = 0.0
         self._breathed_s = -math.inf
-        self._faults: set[AlertKind] = set()
+        self._faults: dict[AlertKind, float] = {}
         self._raised: dict[AlertKind, _Raised] = {}
         # A deque needs no lock, so even a signal handler may add to it.
         self._requests: deque[Callable[[], None]] = deque()
@@ -93,7 +101,8 @@ class AlertEngine:
     def acknowledge(self, kind: AlertKind | None = None) -> None:
         """Silence one raised alert, or all, for a limited time. Safe from any thread.
 
-        A camera's `absent` stays quiet until the face or the sleeper has been back.
+        A camera's `absent` stays quiet until the face or the sleeper has been back, and a
+        failed outlet or record until it has worked again.
         """
         self._requests.append(partial(self._silence, kind))
 
@@ -110,7 +119,14 @@ class AlertEngine:
             raise InputError(f"{kind} comes from readings alone: give a technical alert")
         if kind is AlertKind.PAUSED:
             raise InputError(f"{kind} is no fault: call pause()")
-        self._requests.append(partial(self._faults.add if raised else self._faults.discard, kind))
+        self._requests.append(partial(self._note_fault, kind, raised))
+
+    def _note_fault(self, kind: AlertKind, raised: bool) -> None:
+        rule = self._settings.rules.get(kind) if kind in _BESIDE_THE_WATCH else None
+        if not raised:
+            self._faults.pop(kind, None)
+        elif rule is None or rule.enabled:
+            self._faults.setdefault(kind, self._now_s + (rule.delay_s if rule else 0.0))
 
     def _take(self, reading: Reading) -> None:
         self._hold_acknowledgements(reading.time_s)
@@ -132,6 +148,7 @@ class AlertEngine:
         """Being reminded every few minutes of what one knows is how a monitor gets switched off."""
         for kind, raised in self._raised.items():
             lasting = kind is AlertKind.ABSENT and self._sleeper.tells_presence
+            lasting |= kind in _BESIDE_THE_WATCH
             held = lasting or (kind.about_sleeper and self._sleeper.gone)
             if held and self._now_s < raised.silent_until_s:
                 raised.silent_until_s = max(raised.silent_until_s, next_s + _RETURN_S)
@@ -153,7 +170,8 @@ class AlertEngine:
                 raised.silent_until_s = max(raised.silent_until_s, until_s)
 
     def _levels(self) -> dict[AlertKind, Level]:
-        broken = self._faults | {kind for kind, watch in self._equipment.items() if watch.raised}
+        broken = {kind for kind, due_s in self._faults.items() if self._now_s >= due_s}
+        broken |= {kind for kind, watch in self._equipment.items() if watch.raised}
         paused = {AlertKind.PAUSED: Level.SHOWN} if self._pause else {}
         return dict(self._sleeper.raised()) | dict.fromkeys(broken, Level.SOUNDS) | paused
 

@@ -9,6 +9,8 @@ ACKNOWLEDGE_S = 120.0
 """Long enough to walk over and look, short enough that a forgotten alert comes back."""
 PAUSE_S = 1800.0
 """A night feed and a change."""
+REPEAT_S = 50.0
+"""Between the pushes of an unanswered alert: within a minute, even through a slow service."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -30,10 +32,17 @@ _RESTLESS = Rule(delay_s=30, audible=False)
 _LOST = Rule(delay_s=3)
 # Pauses of up to 10 s are normal. With the time that it takes to see one, this fits into 25 s.
 _NO_BREATHING = Rule(delay_s=15)
+# A router, a broker or a sound server that restarts is back within this, and need wake nobody.
+_PATH_DOWN = Rule(delay_s=30)
 _SHARED = {
     AlertKind.RESTLESS: _RESTLESS,
     AlertKind.CAMERA_LOST: _LOST,
     AlertKind.SENSOR_LOST: _LOST,
+    AlertKind.PUSH_FAILED: _PATH_DOWN,
+    AlertKind.BROKER_LOST: _PATH_DOWN,
+    AlertKind.SOUND_FAILED: _PATH_DOWN,
+    # Time for a second attempt, as when the last run still held the port.
+    AlertKind.OUTLET_FAILED: Rule(delay_s=8),
 }
 
 # Pulse limits lie outside normal sleep: down to about 45 bpm in adults, 58 in children and 90 in

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from rppg.alerts.profiles import ACKNOWLEDGE_S, PAUSE_S, PROFILES, Rule
+from rppg.alerts.profiles import ACKNOWLEDGE_S, PAUSE_S, PROFILES, REPEAT_S, Rule
 from rppg.errors import InputError
 from rppg.readings import AlertKind
 from rppg.subjects import SLEEPERS, Subject, subject_named
@@ -15,15 +15,17 @@ HYSTERESIS_BPM = 4.0
 
 # Anything longer is a mistake of unit, or a way to turn an alert off without saying so.
 _LONGEST_S = 3600
+_LONGEST_REPEAT_S = 600
 
 
 @dataclass(frozen=True, slots=True)
 class Settings:
-    """A rule for each kind of alert that readings can raise."""
+    """A rule for each kind of alert that can be set."""
 
     rules: Mapping[AlertKind, Rule]
     acknowledge_s: float
     pause_s: float = PAUSE_S
+    repeat_s: float = REPEAT_S
     rolls_freely: bool = False
     by_breathing: bool = False
 
@@ -32,7 +34,9 @@ def settings_for(subject: str, table: Mapping[str, object]) -> Settings:
     """The profile's settings with the changes in `table`. Raises `InputError` for a bad one."""
     profile = subject_named(subject)
     defaults = PROFILES[subject]
-    _check_keys("alerts", table, [*defaults, "acknowledge_s", "pause_s", "rolls_freely"])
+    _check_keys(
+        "alerts", table, [*defaults, "acknowledge_s", "pause_s", "repeat_s", "rolls_freely"]
+    )
     rules = {
         kind: _changed(rule, f"alerts.{kind}", table.get(kind, {}), profile)
         for kind, rule in defaults.items()
@@ -48,6 +52,7 @@ def settings_for(subject: str, table: Mapping[str, object]) -> Settings:
         rules,
         acknowledge_s=_number("alerts.acknowledge_s", silence_s, 1, _LONGEST_S),
         pause_s=_number("alerts.pause_s", table.get("pause_s", PAUSE_S), 1, _LONGEST_S),
+        repeat_s=_number("alerts.repeat_s", table.get("repeat_s", REPEAT_S), 1, _LONGEST_REPEAT_S),
         rolls_freely=_switch("alerts.rolls_freely", table.get("rolls_freely", False)),
         by_breathing=subject in SLEEPERS,
     )

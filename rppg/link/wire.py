@@ -69,6 +69,10 @@ ALERT_CODES = {
     AlertKind.SENSOR_LOST: 8,
     AlertKind.RECORD_FAILED: 9,
     AlertKind.PAUSED: 10,
+    AlertKind.PUSH_FAILED: 11,
+    AlertKind.BROKER_LOST: 12,
+    AlertKind.SOUND_FAILED: 13,
+    AlertKind.OUTLET_FAILED: 14,
 }
 OTHER_ALERT = 31
 """The code of an alert that has none of its own, and the highest that fits."""

@@ -4,9 +4,12 @@ A built-in outlet is an `Opener`, listed in `rppg.run.live`, with its options in
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
+from rppg.alerts.paths import AlertPaths
+from rppg.alerts.profiles import REPEAT_S
+from rppg.link.push.message import Ending
 from rppg.link.remote_settings import RemoteSettings
 from rppg.readings import AlertKind, Limits, Update
 from rppg.settings import Settings
@@ -43,6 +46,12 @@ class LiveRun:
     pause: Callable[[bool], None] | None = None
     """Hold back the alerts about the sleeper, or with False resume."""
     limits: Limits | None = None
+    paths: AlertPaths = field(default_factory=AlertPaths)
+    """Where an outlet that carries alerts says whether it works."""
+    repeat_s: float = REPEAT_S
+    """Between the pushes of an unanswered alert."""
+    ending: Callable[[], Ending] = lambda: "planned"
+    """For an outlet that is being closed."""
 
 
 Opener: TypeAlias = Callable[[Settings, LiveRun], Iterator[Outlet]]

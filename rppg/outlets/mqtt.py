@@ -30,4 +30,5 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         subject=run.subject,
         limits=run.limits,
         pause=run.pause,
+        paths=run.paths,
     )

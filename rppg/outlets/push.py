@@ -19,8 +19,18 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         from rppg.link.push.queue_file import default_folder
 
         yield PushOutlet(
-            urls, default_folder(), room=run.remote.room_name(), synthetic=run.synthetic
+            urls,
+            default_folder(),
+            room=run.remote.room_name(),
+            synthetic=run.synthetic,
+            repeat_s=run.repeat_s,
+            paths=run.paths,
+            ending=run.ending,
+            unattended=settings.unattended,
         )
+
+
+def open_heartbeat(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     if (url := run.remote.text("heartbeat")) is None:
         return
     if (
@@ -31,7 +41,7 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     require_remote("requests", "--heartbeat")
     from rppg.link.push.heartbeat import HeartbeatOutlet, Watchdog
 
-    yield HeartbeatOutlet(Watchdog(url))
+    yield HeartbeatOutlet(Watchdog(url), can_wake=lambda: run.paths.can_wake)
 
 
 def trials(remote: RemoteSettings) -> Iterator[tuple[str, Callable[[], None]]]:

@@ -45,7 +45,14 @@ class Origin:
 class Recorder:
     """An outlet. `on_fault` hears True when writing fails and False once it has caught up."""
 
-    def __init__(self, path: Path, origin: Origin, on_fault: Callable[[bool], None]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        origin: Origin,
+        on_fault: Callable[[bool], None],
+        *,
+        unattended: bool = False,
+    ) -> None:
         self._path = path
         self._origin = origin
         self._on_fault = on_fault
@@ -58,7 +65,8 @@ class Recorder:
         self._fault: str | None = None
         self._connection: sqlite3.Connection | None = None
         # A file that is not ours is refused now. Anything else may pass: the writer retries.
-        with suppress(sqlite3.Error, OSError):
+        # With nobody there to be refused, it also waits for such a file to be moved away.
+        with suppress(sqlite3.Error, OSError, *([InputError] if unattended else [])):
             self._connection = connect(path, create=True)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._work, name="rppg-record", daemon=True)

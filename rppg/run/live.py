@@ -4,10 +4,13 @@ import logging
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
 from rppg.alerts import AlertEngine
+from rppg.alerts.paths import AlertPaths
+from rppg.alerts.settings import settings_for
 from rppg.config import (
     alert_settings,
     limits_of,
@@ -17,22 +20,34 @@ from rppg.config import (
     with_config,
 )
 from rppg.errors import OutputError, RppgError
+from rppg.link.push.message import Ending
 from rppg.measuring import until
 from rppg.outlets import LiveRun, Opener, Outlet, bluetooth, mqtt, push, record, serial, sound, web
 from rppg.outlets.files import OutputFiles
 from rppg.outlets.own import OwnOutlet
 from rppg.outlets.terminal import open_terminal
+from rppg.readings import AlertKind, Update
+from rppg.run.awaited import await_sensor
 from rppg.run.controls import Controls, steered
 from rppg.run.loop import Outcome, run_loop
+from rppg.run.retried import Retried
 from rppg.run.sensors import DEMO, Named, kind_of, open_sensor
 from rppg.settings import Settings
 from rppg.words import INFANT_NOTICE
 
 log = logging.getLogger(__name__)
 
-_OPENERS: tuple[Opener, ...] = tuple(
-    module.open_outlets for module in (sound, bluetooth, mqtt, push, record, serial, web)
-)
+_OPENERS: dict[Opener, AlertKind] = {
+    sound.open_outlets: AlertKind.SOUND_FAILED,
+    bluetooth.open_outlets: AlertKind.OUTLET_FAILED,
+    mqtt.open_outlets: AlertKind.BROKER_LOST,
+    push.open_outlets: AlertKind.PUSH_FAILED,
+    push.open_heartbeat: AlertKind.OUTLET_FAILED,
+    record.open_outlets: AlertKind.RECORD_FAILED,
+    serial.open_outlets: AlertKind.OUTLET_FAILED,
+    web.open_outlets: AlertKind.OUTLET_FAILED,
+}
+"""Each with the alert that is raised while it cannot be opened."""
 
 
 def watch(
@@ -63,7 +78,8 @@ def watch(
     that drops out raises an alert and is reconnected.
 
     Raises `RppgError` if the run cannot start. What goes wrong later is logged to the `rppg`
-    logger and listed in the `errors` of the result.
+    logger and listed in the `errors` of the result. With `settings.unattended`, a device or an
+    outlet that cannot be opened raises an alert instead, and is tried again.
     """
     settings = with_config(settings or Settings())
     if source is None:
@@ -71,16 +87,21 @@ def watch(
     with ExitStack() as stack:
         own = [_closed_by(stack, OwnOutlet(outlet)) for outlet in outlets]
         files = OutputFiles(settings)
-        files.check(
-            Path(source) if isinstance(source, str | os.PathLike) and source != DEMO else None
-        )
+        named = Path(source) if isinstance(source, str | os.PathLike) and source != DEMO else None
+        if not settings.unattended:
+            files.check(named)
         config, kind = read_config(settings.config), kind_of(source, settings)
         alerts = alert_settings(settings, config)
         engine = AlertEngine(subject=settings.subject, settings=alerts, sensor=kind)
         remote = remote_settings(settings, config)
-        sensor = stack.enter_context(open_sensor(source, settings, live=True))
+        sensor = stack.enter_context(
+            await_sensor(source, settings)
+            if settings.unattended
+            else open_sensor(source, settings, live=True)
+        )
         for file in sensor.files:
             files.check(file)
+        course = _Course(unattended=settings.unattended)
         run = LiveRun(
             source=sensor.name,
             subject=settings.subject,
@@ -92,7 +113,14 @@ def watch(
             pause=engine.pause,
             set_fault=engine.set_fault,
             still_jpeg=sensor.still_jpeg,
+            paths=AlertPaths(engine.set_fault),
+            repeat_s=settings_for(settings.subject, alerts).repeat_s,
+            ending=lambda: course.ending,
         )
+
+        def checked_files() -> Iterator[Outlet]:
+            files.check(named)
+            return files.open(title=sensor.name, live=True)
 
         def every_outlet() -> Iterator[Outlet]:
             if settings.subject == "infant":
@@ -101,13 +129,34 @@ def watch(
                 yield from open_terminal(terminal, run)
             for opener in (*_OPENERS, *sensor.views):
                 yield from _open(opener, settings, run)
-            yield from files.open(title=sensor.name, live=True)  # late: these replace files
+            if settings.unattended:  # late: these replace files
+                on_fault = run.paths.add(AlertKind.OUTLET_FAILED)
+                yield Retried("files", checked_files, on_fault, reopen=False)
+            else:
+                yield from files.open(title=sensor.name, live=True)
             yield from own  # closed last, so that a slow one holds up no other
 
         updates = steered(
-            until(sensor.updates, settings.duration_s), engine, controls or Controls()
+            course.of(until(sensor.updates, settings.duration_s)), engine, controls or Controls()
         )
         return run_loop(updates, every_outlet(), live=True, source=sensor.name)
+
+
+class _Course:
+    """Sees how the updates end. Those that are left unread were stopped on request."""
+
+    def __init__(self, *, unattended: bool) -> None:
+        self.ending: Ending = "stopped"
+        self._unattended = unattended
+
+    def of(self, updates: Iterable[Update]) -> Iterator[Update]:
+        try:
+            yield from updates
+        except Exception:
+            self.ending = "failed"
+            raise
+        if not self._unattended:  # with nobody there, any end is news
+            self.ending = "planned"
 
 
 def _closed_by(stack: ExitStack, outlet: OwnOutlet) -> OwnOutlet:
@@ -123,10 +172,15 @@ def _closed_by(stack: ExitStack, outlet: OwnOutlet) -> OwnOutlet:
 
 def _open(opener: Opener, settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     """A bad option ends the run while its user is still there. A fault of ours does not."""
+    name = opener.__module__.rpartition(".")[2]
+    on_fault = partial(run.paths.missing, _OPENERS.get(opener, AlertKind.OUTLET_FAILED), opener)
+    if settings.unattended and opener in _OPENERS:  # a window belongs to this thread
+        yield Retried(name, partial(opener, settings, run), on_fault)
+        return
     try:
         yield from opener(settings, run)
     except RppgError:
         raise
     except Exception as error:
-        name = opener.__module__.rpartition(".")[2]
         log.error("%s could not start (%s): going on without it", name, type(error).__name__)
+        on_fault(True)

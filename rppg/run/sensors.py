@@ -6,18 +6,20 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from rppg.measuring import measure, measure_contact
 from rppg.outlets import Opener
-from rppg.readings import Update
+from rppg.readings import Reason, Status, Update
 from rppg.settings import Settings
 
 if TYPE_CHECKING:
     from rppg.camera import Monitor
     from rppg.capture import Source
+    from rppg.skin.samples import Outline
+    from rppg.view.latest import Latest
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +27,8 @@ Named: TypeAlias = str | int | os.PathLike[str] | Iterable[Update]
 DEMO = "demo"
 _LONG_WAIT_S = 4.0
 """Loading compiled code takes less, even on a small computer."""
+_LOADING_S = 15.0
+"""By this second every stage has run once, and so has loaded its model or its compiled code."""
 
 
 def _unknown() -> None:
@@ -45,6 +49,8 @@ class Sensor:
     still_jpeg: Callable[[], bytes | None] = _unknown
     views: tuple[Opener, ...] = ()
     """Outlets that need its pictures."""
+    latest: "Latest | None" = None
+    outline: "Callable[[], Outline | None]" = _unknown
 
 
 def kind_of(source: Named, settings: Settings) -> Literal["camera", "contact"]:
@@ -103,14 +109,34 @@ def _live_camera(spec: str | os.PathLike[str], settings: Settings) -> Iterator[S
     with _open_live(spec, settings) as source:
         monitor, latest = _monitor(settings), Latest()
         if "cv2" in sys.modules:  # a source of pictures has loaded it; a colour trace does without
-            _get_ready()
+            get_ready()
         yield Sensor(
             name=source.name,
-            updates=measure(latest.following(source), monitor),
+            updates=_excusing_the_start(measure(latest.following(source), monitor), source),
             synthetic=spec == DEMO,
             still_jpeg=latest.jpeg,
             views=(window_opener(latest, monitor.outline),) if settings.window else (),
+            latest=latest,
+            outline=monitor.outline,
         )
+
+
+def _excusing_the_start(updates: Iterable[Update], source: "Source") -> Iterator[Update]:
+    """Pictures that came while the program was still loading were not lost by the camera."""
+    from rppg.capture.live.realtime import RealTime
+
+    for update in updates:
+        loading = update.readings and update.readings[0].time_s <= _LOADING_S
+        if loading and isinstance(source, RealTime) and source.skipped:
+            readings = (
+                replace(reading, status=Status.ACQUIRING, reason=Reason.WARMING_UP)
+                if reading.reason is Reason.NO_DATA
+                else reading
+                for reading in update.readings
+            )
+            yield replace(update, readings=tuple(readings))
+        else:
+            yield update
 
 
 def _open_live(spec: str | os.PathLike[str], settings: Settings) -> "Source":
@@ -139,7 +165,8 @@ def _monitor(settings: Settings) -> "Monitor":
     )
 
 
-def _get_ready() -> None:
+def get_ready() -> None:
+    """Compile what a camera needs, if that was never done."""
     from rppg.camera.rehearsal import rehearse_once
 
     notice = threading.Timer(_LONG_WAIT_S, log.info, ["compiling, for this first run only"])

@@ -1,7 +1,6 @@
 """Sounds alerts through whichever player the system has, on a thread of its own."""
 
 import logging
-import math
 import shutil
 import subprocess
 import sys
@@ -22,13 +21,15 @@ _PLAYERS = ("pw-play", "paplay", "aplay", "afplay", "play")
 _PLAYER_TIMEOUT_S = 4.0
 """Our longest tone takes 1.4 s. A player that waits longer has nowhere to send it."""
 _POLL_S = 0.1
+_RETRY_S = 10.0
+"""A sound server may start after the monitor, and a speaker be plugged in again."""
 
 
 class Speaker:
     """Plays tones from files made at the start, so that a disk that fills up cannot mute it."""
 
     def __init__(self) -> None:
-        self._players = [path for name in _PLAYERS if (path := shutil.which(name))]
+        self._players = _installed_players()
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         if self._players or sys.platform == "win32":
             with suppress(OSError):  # tried again, and reported, on playing
@@ -43,6 +44,7 @@ class Speaker:
             with suppress(RuntimeError):
                 winsound.PlaySound(tone.wav(), winsound.SND_MEMORY | winsound.SND_NODEFAULT)
                 return True
+        self._players = self._players or _installed_players()
         for player in tuple(self._players):
             with suppress(OSError, subprocess.SubprocessError):
                 subprocess.run(
@@ -73,7 +75,13 @@ class Speaker:
 class Siren:
     """An outlet that repeats the tone of the most urgent alert that is not acknowledged."""
 
-    def __init__(self, speaker: Speaker, fallback: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        speaker: Speaker,
+        fallback: Callable[[], None],
+        on_fault: Callable[[bool], None] = lambda _failing: None,
+    ) -> None:
+        self._on_fault = on_fault
         self._speaker = speaker
         self._fallback = fallback
         self._tone: Tone | None = None
@@ -93,23 +101,31 @@ class Siren:
 
     def _run(self) -> None:
         self._play(SILENCE)  # so that a mute machine is found out at bedtime
-        last, started_s = None, -math.inf
+        last, started_s = None, time.monotonic()
         while not self._stop.wait(_POLL_S):
             tone, now_s = self._tone, time.monotonic()
             if tone and (tone is not last or now_s - started_s >= tone.repeat_s):
                 started_s = now_s
                 if not self._play(tone):
                     self._fallback()
+            elif not (tone or self._works) and now_s - started_s >= _RETRY_S:
+                started_s = now_s
+                self._play(SILENCE)
             last = tone
 
     def _play(self, tone: Tone) -> bool:
         worked, self._works = self._works, self._speaker.play(tone)
+        self._on_fault(not self._works)
         if worked and not self._works:
             log.warning(
                 "alerts will NOT be heard on this machine: connect a speaker and install a player "
                 "(`sudo apt install alsa-utils`), or pass --no-sound"
             )
         return self._works
+
+
+def _installed_players() -> list[str]:
+    return [path for name in _PLAYERS if (path := shutil.which(name))]
 
 
 def tone_for(alerts: Sequence[Alert]) -> Tone | None:

@@ -75,6 +75,21 @@ def open_live(
     return RealTime(lasting, replay=False, gap_s=_GAP_S)
 
 
+def live_name(spec: str) -> str | None:
+    """What to call a camera or stream that is not open yet; None for a recording."""
+    if scheme(spec):
+        return redact(spec)
+    if found := _PICAMERA.fullmatch(spec):
+        return _picamera_name(int(found[1] or 0))
+    if _connector(spec, None, None) is None:
+        return None
+    return _camera_at(int(spec))[1] if spec.isdecimal() else spec
+
+
+def _picamera_name(index: int) -> str:
+    return f"Raspberry Pi camera {index}"
+
+
 def _drained(feed: Source) -> Source:
     """Each connection has its own thread, so that one stuck in a driver can be left behind."""
     return RealTime(feed, replay=False, stall_s=_STALL_S)
@@ -135,7 +150,7 @@ def _open_picamera(index: int, fps: float | None) -> "Feed":
     from rppg.capture.live.feed import Feed
     from rppg.capture.live.picamera import connect_picamera
 
-    name = f"Raspberry Pi camera {index}"
+    name = _picamera_name(index)
     return Feed(name, partial(connect_picamera, index, name, fps))
 
 

@@ -80,6 +80,9 @@ class RealTime(Source):
         After `stall_s` with no input it fails. After `gap_s` it gives a `Gap` ten times a second.
         """
         super().__init__(source.name)
+        self.skipped = False
+        """Whether items were dropped before the latest one, because they were not taken in time."""
+        self._dropped = False
         self._source = source
         self._replay = replay
         self._stall_s = stall_s
@@ -132,6 +135,7 @@ class RealTime(Source):
         waiting = self._waiting
         while len(waiting) > _MAX_WAITING or (len(waiting) > 1 and waiting[0][0] < oldest_s):
             _, item = waiting.popleft()
+            self._dropped = True
             self._dropped_keyframe |= isinstance(item, Frame) and item.keyframe
 
     def _read(self) -> Generator[Item, None, None]:
@@ -156,7 +160,7 @@ class RealTime(Source):
             raise self._error
 
     def _take(self, patience_s: float | None) -> Item | None:
-        asked_s = time.monotonic()
+        asked_s, self.skipped = time.monotonic(), False
         with self._changed:
             while not self._waiting:
                 waited_s = time.monotonic() - asked_s
@@ -172,7 +176,7 @@ class RealTime(Source):
             _, item = self._waiting.popleft()
             if self._dropped_keyframe and isinstance(item, Frame):
                 item = replace(item, keyframe=True)  # its jump in colour shows in this frame
-            self._dropped_keyframe = False
+            self.skipped, self._dropped, self._dropped_keyframe = self._dropped, False, False
             return item
 
     def interrupt(self) -> None:

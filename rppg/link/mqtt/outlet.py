@@ -13,6 +13,7 @@ from pathlib import Path
 from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
 from paho.mqtt.reasoncodes import ReasonCode
 
+from rppg.alerts.paths import AlertPaths
 from rppg.link.mqtt import home_assistant, messages, topics
 from rppg.link.mqtt.broker import Broker
 from rppg.link.mqtt.connection import Connection
@@ -43,6 +44,7 @@ class MqttOutlet:
         subject: str = "adult",
         limits: Limits | None = None,
         pause: Callable[[bool], None] | None = None,
+        paths: AlertPaths | None = None,
     ) -> None:
         self._body = partial(
             messages.reading_body, subject=subject, limits=limits, can_pause=pause is not None
@@ -58,9 +60,12 @@ class MqttOutlet:
         sender = Sender(name=room, run=secrets.token_hex(6), synthetic=synthetic)
         self._speaker = _Speaker(broker.prefix, sender, self._queue, acknowledge, pause)
         self._connection = Connection(broker, self._speaker)
+        self._on_fault = (paths or AlertPaths()).add(AlertKind.BROKER_LOST)
         self._connection.start()
 
     def send(self, update: Update) -> None:
+        if update.readings:
+            self._on_fault(self._speaker.refused or not self._connection.connected)
         now = local_now()
         for notice in self._maker.notices(update, now):
             self._queue.put(notice)
@@ -89,6 +94,8 @@ class _Speaker:
         pause: Callable[[bool], None] | None,
     ) -> None:
         self.latest: deque[tuple[float, dict[str, object]]] = deque(maxlen=1)
+        self.refused = False
+        """Whether the broker turned down the last message that it answered."""
         self._sender = sender
         self._topic = partial(topics.topic, prefix, sender.name)
         self._discovery = list(home_assistant.discovery(prefix, sender))
@@ -171,6 +178,7 @@ class _Speaker:
 
     def _on_answer(self, mid: int, reason: ReasonCode) -> None:
         self._events.on_answer(mid, accepted=not reason.is_failure)
+        self.refused = reason.is_failure
         if reason.is_failure and not self._said_refused:
             self._said_refused = True
             _log.warning(

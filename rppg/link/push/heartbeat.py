@@ -74,7 +74,15 @@ class Health:
 class HeartbeatOutlet:
     """A missed ping is never made up for: it could vouch for a monitor that has since died."""
 
-    def __init__(self, watchdog: Watchdog, interval_s: float = INTERVAL_S) -> None:
+    def __init__(
+        self,
+        watchdog: Watchdog,
+        interval_s: float = INTERVAL_S,
+        *,
+        can_wake: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """Once no alert can wake anybody, the watchdog is the last way to the owner."""
+        self._can_wake = can_wake
         self._watchdog = watchdog
         self._interval_s = interval_s
         self._health = Health()
@@ -91,7 +99,7 @@ class HeartbeatOutlet:
     def _run(self) -> None:
         rest_s = 0.0
         while not self._closing.wait(min(rest_s, self._interval_s)):
-            rest_s = self._ping() if self._health.good else _CHECK_S
+            rest_s = self._ping() if self._health.good and self._can_wake() else _CHECK_S
 
     def _ping(self) -> float:
         """Returns how long to rest."""

@@ -4,12 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
+from typing import Literal, TypeAlias
 
 from rppg.link.push.notice import Notice
-from rppg.readings import AlertKind, AlertState
+from rppg.readings import Alert, AlertKind, AlertState
 
 _LISTED = 4  # changes of one kind given in full; phones and services cut long messages
 _HISTORY = timedelta(hours=1)  # what an earlier run left this long ago need wake nobody
+
+Ending: TypeAlias = Literal["planned", "stopped", "failed"]
+"""How a watch ended: with its input or duration, on request, or by a fault."""
 
 
 class Priority(IntEnum):
@@ -29,6 +33,7 @@ class Message:
     body: str
     priority: Priority
     all_clear: bool = False
+    repeated: bool = False
 
 
 def by_kind(notices: Iterable[Notice]) -> dict[AlertKind, list[Notice]]:
@@ -52,14 +57,48 @@ def compose(
     )
     if len(stories) > 1:
         headline += f", and {len(stories) - 1} more"
-    lines = [_line(story, now) for story in stories]
-    if synthetic:
-        lines.append("From the demo: this is not a person.")
     return Message(
         title=_title(headline, room, synthetic=synthetic),
-        body="\n".join([*lines, _sent_line(now)]),
+        body=_body([_line(story, now) for story in stories], now, synthetic=synthetic),
         priority=max(_priority(story, now) for story in stories),
         all_clear=not any(_is_raised(story) or story[-1].by_pause for story in stories),
+    )
+
+
+def reminder(
+    sounding: Sequence[Alert], time_s: float, now: datetime, *, room: str | None, synthetic: bool
+) -> Message:
+    """For the alerts that sound at `time_s` of the run, most urgent first."""
+    more = f", and {len(sounding) - 1} more" if len(sounding) > 1 else ""
+    lines = [
+        f"{alert.text}: since {_clock(now - timedelta(seconds=time_s - alert.since_s), now)}."
+        for alert in sounding
+    ]
+    lines.append("This repeats until it is acknowledged at the monitor or on its dashboard.")
+    urgent = any(alert.kind.physiological for alert in sounding)
+    return Message(
+        title=_title(f"{sounding[0].text} (still){more}", room, synthetic=synthetic),
+        body=_body(lines, now, synthetic=synthetic),
+        priority=Priority.URGENT if urgent else Priority.HIGH,
+        repeated=True,
+    )
+
+
+def ended(ending: Ending, now: datetime, *, room: str | None, synthetic: bool) -> Message:
+    cause = "A fault ended the monitor" if ending == "failed" else "The monitor was stopped"
+    return Message(
+        title=_title("No longer watching", room, synthetic=synthetic),
+        body=_body([f"{cause}. No alert will come until it starts."], now, synthetic=synthetic),
+        priority=Priority.HIGH,
+    )
+
+
+def returned(died: datetime, now: datetime, *, room: str | None, synthetic: bool) -> Message:
+    line = f"The monitor crashed or lost power. It was last running at about {_clock(died, now)}."
+    return Message(
+        title=_title("Running again after a crash", room, synthetic=synthetic),
+        body=_body([line], now, synthetic=synthetic),
+        priority=Priority.NORMAL,
     )
 
 
@@ -96,6 +135,11 @@ def _priority(story: Sequence[Notice], now: datetime) -> Priority:
 
 def _title(headline: str, room: str | None, *, synthetic: bool) -> str:
     return f"{'[SYNTHETIC] ' if synthetic else ''}{room or 'rppg'}: {headline}"
+
+
+def _body(lines: Sequence[str], now: datetime, *, synthetic: bool) -> str:
+    demo = ["From the demo: this is not a person."] if synthetic else []
+    return "\n".join([*lines, *demo, _sent_line(now)])
 
 
 def _line(story: Sequence[Notice], now: datetime) -> str:

@@ -16,6 +16,8 @@ _PRIORITIES: dict[str, tuple[object, ...]] = {
     "Pushover": (-1, 0, 1, 1),
     "Gotify": (3, 5, 8, 10),
 }
+_PUSHOVER_EMERGENCY = 2
+_PUSHOVER_RING_S = 30  # the shortest that it allows; Apprise would ask for 15 minutes
 _TYPES = {Priority.URGENT: NotifyType.FAILURE, Priority.HIGH: NotifyType.WARNING}
 _HTTP_STATUS = re.compile(r"error=([1-5]\d\d)(?:\d\d)?\.$")  # ntfy adds two digits of its own
 
@@ -49,6 +51,11 @@ class Target:
         if self._priorities and re.search(r"[?&]priority=", url, re.IGNORECASE):
             chosen = vars(service)["priority"]
             self._priorities = (*self._priorities[: Priority.HIGH], chosen, chosen)
+        self._rings_on = (
+            service.service_name == "Pushover" and vars(service)["priority"] == _PUSHOVER_EMERGENCY
+        )
+        if self._rings_on and not re.search(r"[?&]interval=", url, re.IGNORECASE):
+            vars(service)["interval"] = _PUSHOVER_RING_S
         self._apprise = Apprise(asset=asset)
         self._apprise.add(service)
 
@@ -56,6 +63,8 @@ class Target:
         """Waits for the service's answer. Raises `OutputError` unless it took the message."""
         if self._priorities:
             vars(self._service)["priority"] = self._priorities[message.priority]
+        if self._rings_on and message.repeated:  # each would ring for an hour of its own
+            vars(self._service)["priority"] = _PRIORITIES["Pushover"][message.priority]
         calm = NotifyType.SUCCESS if message.all_clear else NotifyType.INFO
         said: list[str] = []
         try:
