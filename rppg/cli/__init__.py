@@ -20,7 +20,7 @@ from rppg.run.process import run_lean
 
 _GROUPS = {
     "everyday": ("demo", "monitor", "history", "report"),
-    "setting up": ("service", "doctor", "cameras", "notify-test", "phones", "dashboard"),
+    "setting up": ("setup", "service", "doctor", "cameras", "notify-test", "phones", "dashboard"),
     "recordings and worn sensors": ("analyze", "contact", "hrv", "compare"),
     "research": ("amplitude", "optics"),
 }

@@ -132,7 +132,7 @@ class _Visit:
         def mix(*words: str) -> str:
             return hashlib.new(algorithm, ":".join(words).encode()).hexdigest()
 
-        quoted = {name: asked[name] for name in ("realm", "nonce", "opaque") if name in asked}
+        quoted: dict[str, str] = {k: asked[k] for k in ("realm", "nonce", "opaque") if k in asked}
         bare = {"algorithm": asked["algorithm"]} if "algorithm" in asked else {}
         middle = [asked.get("nonce", "")]
         if "qop" in asked:
