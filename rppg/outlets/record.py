@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from rppg.outlets import LiveRun, Outlet
@@ -23,6 +24,6 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         sensor=run.sensor,
         synthetic=run.synthetic,
     )
-    on_fault = run.paths.add(AlertKind.RECORD_FAILED)
+    on_fault = partial(run.set_fault, AlertKind.RECORD_FAILED)
     path = Path(settings.db) if settings.db else default_path()
     yield Recorder(path, origin, on_fault, unattended=settings.unattended)

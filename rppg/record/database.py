@@ -1,7 +1,9 @@
 """Opens the SQLite file: private, shared between processes, and only if it is ours."""
 
 import os
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,7 +13,13 @@ from rppg.record import schema
 
 # Long enough to wait out another process's commit; short enough not to hold up an exit.
 _BUSY_TIMEOUT_S = 5.0
-_CANNOT_WRITE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL)
+_CANNOT_WRITE = (
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_CANTOPEN,
+)
+_ROOM_BYTES = 5_000_000  # the write-ahead log grows to 4 MB before it is used again
 
 
 def default_path() -> Path:
@@ -32,8 +40,44 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with suppress(FileExistsError):  # SQLite gives its side files the same permissions
             os.close(os.open(path.resolve(), os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+        return _open(path, create=True)
+    try:
+        return _open(path)
+    except sqlite3.OperationalError as error:
+        if not _cannot_write(error):
+            raise
+    # Sharing the file takes an index beside it. A lone reader keeps that in memory.
+    try:
+        return _open(path, alone=True)
+    except sqlite3.OperationalError as error:
+        if not _cannot_write(error) or Path(f"{path.resolve()}-wal").exists():
+            raise
+    # Not even an empty log can be made. So nobody is writing, and the file holds everything.
+    return _open(path, mode="ro&immutable=1")
+
+
+def has_room(path: Path) -> bool:
+    """Whether writing can go on for long. Only an attempt finds a quota."""
+    folder = path.resolve().parent
+    try:
+        if shutil.disk_usage(folder).free < 2 * _ROOM_BYTES:  # the attempt must not fill it
+            return False
+        with tempfile.TemporaryFile(dir=folder) as file:
+            file.write(bytes(_ROOM_BYTES))
+    except OSError:
+        return False
+    return True
+
+
+def _cannot_write(error: sqlite3.Error) -> bool:
+    return error.sqlite_errorcode & 0xFF in _CANNOT_WRITE
+
+
+def _open(
+    path: Path, *, create: bool = False, alone: bool = False, mode: str = "rw"
+) -> sqlite3.Connection:
     connection = sqlite3.connect(
-        f"{path.resolve().as_uri()}?mode=rw",
+        f"{path.resolve().as_uri()}?mode={mode}",
         uri=True,
         timeout=_BUSY_TIMEOUT_S,
         isolation_level=None,
@@ -41,6 +85,8 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
     )
     try:
         with refusing_damage(path):
+            if alone:
+                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             _prepare(connection, path, create=create)
     except BaseException:
         connection.close()
@@ -74,7 +120,7 @@ def _prepare(connection: sqlite3.Connection, path: Path, *, create: bool) -> Non
             _migrate(connection, path)
         except sqlite3.OperationalError as error:
             # A copy in an archive, or one on a full disk, can still be read as it is.
-            if create or not version or error.sqlite_errorcode & 0xFF not in _CANNOT_WRITE:
+            if create or not version or not _cannot_write(error):
                 raise
     if create:
         connection.execute("PRAGMA journal_mode = WAL")  # readers never block a monitor

@@ -4,17 +4,19 @@ import logging
 import math
 import sqlite3
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 
 from rppg.errors import InputError, OutputError
 from rppg.readings import AlertKind, Update
-from rppg.record.database import connect, refusing_damage, transaction
+from rppg.record.clock import Jumps
+from rppg.record.database import connect, has_room, refusing_damage, transaction
 from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED, WRITTEN
 from rppg.results.tables import reading_rows
 from rppg.version import __version__
@@ -27,6 +29,8 @@ _FLUSH_PERIOD_S = 0.5
 BACKLOG_ROWS = {"readings": 43_200, "beats": 100_000, "events": 10_000}
 # A backlog goes in parts, so that a little room is of use and other monitors get their turn.
 _BATCH_ROWS = 1000
+# A failure frees the log's room, so the next few writes work on a disk that is still full.
+STEADY_S = 10.0
 
 _Row = tuple[object, ...]
 
@@ -43,7 +47,7 @@ class Origin:
 
 
 class Recorder:
-    """An outlet. `on_fault` hears True when writing fails and False once it has caught up."""
+    """An outlet. `on_fault` hears True when writing fails and False once it works for good."""
 
     def __init__(
         self,
@@ -62,7 +66,11 @@ class Recorder:
         self._time_s = 0.0
         self._acknowledged: set[AlertKind] = set()
         self._id: int | None = None
+        self._jumps = Jumps()
+        self._stored_start: str | None = None
         self._fault: str | None = None
+        self._doubted_until_s: float | None = None
+        """While the alert is raised: when to ask whether it can be cleared."""
         self._connection: sqlite3.Connection | None = None
         # A file that is not ours is refused now. Anything else may pass: the writer retries.
         # With nobody there to be refused, it also waits for such a file to be moved away.
@@ -74,12 +82,15 @@ class Recorder:
 
     def send(self, update: Update) -> None:
         with self._lock:
+            self._follow_clock()
             for table, columns in WRITTEN.items():
                 for item in reading_rows(update) if table == "readings" else getattr(update, table):
-                    self._time_s = max(self._time_s, item.time_s)
-                    self._keep(table, tuple(_storable(getattr(item, name)) for name in columns))
-            for row in self._acknowledgements(update):
-                self._keep("events", row)
+                    row = {name: _storable(getattr(item, name)) for name in columns}
+                    row["time_s"] = _storable(time_s := item.time_s + self._jumps.slept_s)
+                    self._time_s = max(self._time_s, time_s)
+                    self._keep(table, tuple(row.values()))
+            for answer in self._acknowledgements(update):
+                self._keep("events", answer)
 
     def close(self) -> None:
         self._closing.set()
@@ -89,6 +100,15 @@ class Recorder:
                 f"the end of the record is missing from {self._path} ({self._fault}): "
                 "make room, or choose another place with --db"
             )
+
+    def _follow_clock(self) -> None:
+        jumps = self._jumps
+        slept_s, set_by_s = jumps.slept_s, jumps.set_by_s
+        jumps.look()
+        if gap_s := jumps.slept_s - slept_s:
+            _log.warning("this computer slept for %d s, and nobody was watched", gap_s)
+        if step_s := jumps.set_by_s - set_by_s:
+            _log.info("the clock was set by %+.0f s: the record's times follow it", step_s)
 
     def _acknowledgements(self, update: Update) -> Iterator[_Row]:
         if update.alerts is None:
@@ -109,7 +129,7 @@ class Recorder:
     def _work(self) -> None:
         self._flush(finished=False)
         while not self._closing.wait(_FLUSH_PERIOD_S):
-            if self._fault or any(self._waiting.values()):
+            if self._doubted_until_s is not None or any(self._waiting.values()):
                 self._flush(finished=False)
         self._flush(finished=True)
         self._disconnect()
@@ -121,15 +141,21 @@ class Recorder:
                     pass
         except (sqlite3.Error, OSError, InputError) as error:
             self._disconnect()  # also folds the write-ahead log in, which may free some room
-            if self._fault is None:
+            self._fault = str(error)
+            if self._doubted_until_s is None:
                 _log.warning("cannot save the record in %s (%s): trying on", self._path, error)
                 self._on_fault(True)
-            self._fault = str(error)
+            self._doubted_until_s = time.monotonic() + STEADY_S
             return
-        if self._fault is not None:
-            self._fault = None
+        self._fault = None
+        if self._doubted_until_s is None or time.monotonic() < self._doubted_until_s:
+            return
+        if has_room(self._path):
+            self._doubted_until_s = None
             _log.info("the record is being saved again")
             self._on_fault(False)
+        else:
+            self._doubted_until_s = time.monotonic() + STEADY_S
 
     def _write_batch(self, *, finished: bool) -> bool:
         """Whether more may be waiting. Rows leave the queue only once they are committed."""
@@ -138,11 +164,14 @@ class Recorder:
         with self._lock:
             batch = {t: list(islice(rows, _BATCH_ROWS)) for t, rows in self._waiting.items()}
             dropped = dict(self._dropped)
-            progress = (self._time_s, finished, sum(dropped.values()))
+            start = self._origin.started + timedelta(seconds=self._jumps.set_by_s)
+            started = start.isoformat(timespec="milliseconds")
+            progress = (started, self._time_s, finished, sum(dropped.values()))
         with transaction(self._connection):
-            recording = self._recording_id(self._connection)
+            recording = self._recording_id(self._connection, started)
             self._connection.execute(
-                "UPDATE recordings SET duration_s = ?, finished = ?, lost_rows = ? WHERE id = ?",
+                "UPDATE recordings SET started = ?, duration_s = ?, finished = ?, lost_rows = ?"
+                " WHERE id = ?",
                 (*progress, recording),
             )
             for table, rows in batch.items():
@@ -152,7 +181,7 @@ class Recorder:
                     f" VALUES (?{', ?' * len(names)})",
                     ((recording, *row) for row in rows),
                 )
-        self._id = recording
+        self._id, self._stored_start = recording, started
         with self._lock:
             for table, rows in batch.items():
                 # Rows pushed out of the queue during the write were saved after all.
@@ -162,12 +191,11 @@ class Recorder:
                     self._waiting[table].popleft()
         return any(len(rows) == _BATCH_ROWS for rows in batch.values())
 
-    def _recording_id(self, connection: sqlite3.Connection) -> int | None:
+    def _recording_id(self, connection: sqlite3.Connection, started: str) -> int | None:
         """Ours; a new one at first, and if it was deleted while we ran."""
         origin = self._origin
-        started = origin.started.isoformat(timespec="milliseconds")
         known = "SELECT 1 FROM recordings WHERE id = ? AND started = ?"
-        if connection.execute(known, (self._id, started)).fetchone():
+        if connection.execute(known, (self._id, self._stored_start)).fetchone():
             return self._id
         source = origin.source.encode(errors="replace").decode()  # a file name need not be UTF-8
         return connection.execute(

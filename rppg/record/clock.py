@@ -1,0 +1,48 @@
+"""Notices when a run's seconds and the time of day part company."""
+
+import sys
+import time
+from dataclasses import dataclass
+
+_JUMP_S = 2.0
+"""Time servers mend less than this by degrees, and a reading is only good to a second."""
+
+
+@dataclass(frozen=True, slots=True)
+class Clocks:
+    """One look at all three. Each has its own origin."""
+
+    wall_s: float
+    awake_s: float
+    """What sensors are timed by. It stands still during a suspend, except on Windows."""
+    elapsed_s: float
+    """Goes on through a suspend, and cannot be set."""
+
+
+def read_clocks() -> Clocks:
+    awake_s = elapsed_s = time.monotonic()
+    if sys.platform == "linux":
+        elapsed_s = time.clock_gettime(time.CLOCK_BOOTTIME)
+    elif sys.platform == "darwin":
+        elapsed_s = time.clock_gettime(time.CLOCK_MONOTONIC)
+    return Clocks(time.time(), awake_s, elapsed_s)
+
+
+class Jumps:
+    """A suspend is time that nobody watched. A clock that is set was wrong all along."""
+
+    def __init__(self) -> None:
+        self.slept_s = 0
+        """In all, and whole, so that readings stay on whole seconds."""
+        self.set_by_s = 0.0
+        self._first = read_clocks()
+
+    def look(self) -> None:
+        now, first = read_clocks(), self._first
+        elapsed_s = now.elapsed_s - first.elapsed_s
+        slept_s = elapsed_s - (now.awake_s - first.awake_s)
+        if slept_s - self.slept_s >= _JUMP_S:
+            self.slept_s = round(slept_s)
+        set_by_s = now.wall_s - first.wall_s - elapsed_s
+        if abs(set_by_s - self.set_by_s) >= _JUMP_S:
+            self.set_by_s = set_by_s
