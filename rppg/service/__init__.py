@@ -36,6 +36,8 @@ class Status:
     """The service is up, though its monitor may be starting or failing."""
     watching: bool
     """Its monitor gives readings, if only to say that the camera is off."""
+    alerts: str | None = None
+    """Those raised now, in words."""
     notes: tuple[str, ...]
     """What the owner should know or do, a line each."""
     log: Path
@@ -60,11 +62,13 @@ def status() -> Status:
     manager = _manager()
     installed = manager.is_installed()
     running = installed and manager.is_running()
+    watching = running and journal.says_watching()
     return Status(
         manager=manager.name,
         installed=installed,
         running=running,
-        watching=running and journal.says_watching(),
+        watching=watching,
+        alerts=journal.alerts() if watching else None,
         notes=tuple(manager.notes()) if installed else (),
         log=journal.path(),
         recent=journal.recent(),

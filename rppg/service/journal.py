@@ -11,6 +11,7 @@ from platformdirs import user_log_path
 
 STARTING, WATCHING, STOPPED = "starting the monitor", "the monitor is watching", "stopped"
 AGAIN = "starting it again"
+ALERTS = "alerts: "
 _MAX_BYTES = 1_000_000
 _RECENT_LINES = 8
 
@@ -40,8 +41,22 @@ def recent() -> tuple[str, ...]:
 
 def says_watching() -> bool:
     marks = (STARTING, WATCHING, STOPPED, AGAIN)
-    states = [line for line in _lines() if line.endswith(marks) and " rppg: " not in line]
+    states = [line for line in _lines() if line.endswith(marks) and not _is_the_monitors(line)]
     return bool(states) and states[-1].endswith(WATCHING)
+
+
+def alerts() -> str | None:
+    """Those that the latest monitor has raised, in its words."""
+    for line in reversed(_lines()):
+        if line.endswith(STARTING):
+            break
+        if ALERTS in line and " rppg: " not in line:
+            return None if (said := line.partition(ALERTS)[2]) == "none" else said
+    return None
+
+
+def _is_the_monitors(line: str) -> bool:
+    return " rppg: " in line or ALERTS in line
 
 
 def _lines() -> list[str]:

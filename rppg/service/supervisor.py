@@ -7,6 +7,7 @@ and the monitor stops in good order, so there are never two.
 
 import logging
 import os
+import re
 import signal
 import subprocess
 import threading
@@ -41,10 +42,16 @@ class Supervisor:
         self._command = command
         self._patience = patience or Patience()
         self._stopping = False
+        self._watching: subprocess.Popen[bytes] | None = None
 
     def stop(self) -> None:
         """Safe from a signal handler or another thread."""
         self._stopping = True
+
+    def forward(self, number: int) -> None:
+        """Only to a monitor that is watching: one that is starting would die of it."""
+        if monitor := self._watching:
+            monitor.send_signal(number)
 
     def run(self) -> None:
         pause_s = self._patience.pause_s
@@ -80,9 +87,10 @@ class Supervisor:
             if monitor.poll() is not None:
                 break
             if not seen:
+                self._watching = monitor
                 log.info(journal.WATCHING)
             allowed_s, seen = self._patience.silence_s, alive.lines
-        status = monitor.poll()
+        status, self._watching = monitor.poll(), None
         if self._stopping:
             monitor.terminate()
         else:
@@ -108,11 +116,18 @@ class Supervisor:
 
 
 class _Life:
+    """Counts the status lines. Of their words, only a change of the alerts is worth logging."""
+
     def __init__(self) -> None:
         self.lines = 0
+        self._alerts = b""
 
-    def note(self, _line: bytes) -> None:
+    def note(self, line: bytes) -> None:
         self.lines += 1
+        alerts = b"".join(re.findall(rb"\[(.+)\]", line))
+        if alerts != self._alerts:
+            self._alerts = alerts
+            _pass_on(b"%s%s" % (journal.ALERTS.encode(), alerts or b"none"))
 
 
 def _pass_on(line: bytes) -> None:
@@ -137,4 +152,6 @@ def main(command: Sequence[str]) -> None:
     supervisor = Supervisor(command)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: supervisor.stop())
+    if acknowledge := getattr(signal, "SIGUSR1", None):
+        signal.signal(acknowledge, lambda number, _: supervisor.forward(number))
     supervisor.run()

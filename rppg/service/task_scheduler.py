@@ -11,6 +11,8 @@ from rppg.service import journal
 from rppg.service.manager import ask, delete, tell, write
 
 _TASK = ("/TN", "rppg monitor")
+_RUNNING = (0x41301, 0x800710E0, 0x800710E0 - 2**32)
+"""It is running; or a trigger was refused because it is, signed or not."""
 
 
 class TaskScheduler:
@@ -34,8 +36,9 @@ class TaskScheduler:
         return ask("schtasks", "/Query", *_TASK) is not None
 
     def is_running(self) -> bool:
-        """The status is in the user's language, but the result of a running task is 0x41301."""
-        return f'"{0x41301}"' in (ask("schtasks", "/Query", *_TASK, "/V", "/FO", "CSV") or "")
+        """The status is in the user's language, so this reads the last result's number."""
+        told = ask("schtasks", "/Query", *_TASK, "/V", "/FO", "CSV") or ""
+        return any(f'"{result}"' in told for result in _RUNNING)
 
     def notes(self) -> Iterator[str]:
         yield "it runs only while you are signed in: sign in automatically, and keep the lid open"

@@ -77,6 +77,15 @@ def test_the_task_is_well_formed_and_never_timed_out(config):
     assert root.findtext(".//{*}ExecutionTimeLimit") == "PT0S"
 
 
+def test_a_unit_written_by_hand_is_kept(config, tmp_path, caplog):
+    (folder := tmp_path / "home/systemd/user").mkdir(parents=True)
+    (folder / "rppg.service").write_text("mine")
+    for _ in range(2):
+        service.install(config)
+    assert (folder / "rppg.service.old").read_text() == "mine"
+    assert len(caplog.messages) == 1
+
+
 def test_refused_lingering_is_said_with_its_remedy(config, tools):
     (tools / "refuse").write_text("enable-linger\n")
     assert "sudo loginctl enable-linger" in service.install(config).notes[0]
@@ -114,6 +123,8 @@ def test_the_command_tells_a_running_service_from_a_watching_monitor(config, cap
     journal.path().parent.mkdir(parents=True)
     journal.path().write_text(f"1 {journal.STARTING}\n2 {journal.WATCHING}\n3 rppg: it stopped\n")
     assert main(["service", "status"]) == 0
+    journal.path().write_text(f"1 {journal.WATCHING}\n2 {journal.ALERTS}CAMERA LOST\n")
+    assert service.status().alerts == "CAMERA LOST"
     journal.path().write_text(f"1 rppg: error: bad file\n2 it ended: {journal.AGAIN}\n")
     assert main(["service", "status"]) == 1
     assert "error: bad file" in capsys.readouterr().out

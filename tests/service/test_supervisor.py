@@ -30,7 +30,7 @@ def supervising(script, **patience):
     thread = threading.Thread(target=supervisor.run)
     thread.start()
     try:
-        yield
+        yield supervisor
     finally:
         supervisor.stop()
         thread.join()
@@ -62,6 +62,21 @@ def test_one_that_prints_outlasts_the_limit_and_is_stopped_gently(caplog):
         wait_for(lambda: "late" in caplog.messages)
     said = [journal.STARTING, journal.WATCHING, "late", "goodbye", journal.STOPPED]
     assert caplog.messages == said
+
+
+def test_an_acknowledgement_is_passed_on_and_alerts_are_logged(caplog):
+    caplog.set_level(logging.INFO)
+    script = (
+        "alert = '[CAMERA LOST]'\n"
+        "signal.signal(signal.SIGUSR1, lambda *_: globals().update(alert='[Camera lost]'))\n"
+        "while 1: print('0:01  -- bpm', alert, flush=True); time.sleep(.01)"
+    )
+    with supervising(script) as supervisor:
+        supervisor.forward(signal.SIGUSR1)  # too early, and harmless
+        wait_for(lambda: journal.WATCHING in caplog.messages)
+        supervisor.forward(signal.SIGUSR1)
+        wait_for(lambda: "alerts: Camera lost" in caplog.messages)
+    assert journal.AGAIN not in caplog.text
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

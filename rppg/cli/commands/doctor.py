@@ -4,6 +4,7 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
+from rppg import words
 from rppg.cli import options
 from rppg.cli.monitor_options import add_monitor_options, camera_run_from
 from rppg.cli.printing import print_notice, print_result
@@ -52,8 +53,10 @@ def run(args: argparse.Namespace) -> int:
     from rppg.doctor.plan import Plan
 
     source, settings = camera_run_from(args, args.source)
-    limits_of(settings)
-    remote_settings(settings, read_config(settings.config)).room_name()
+    profile = words.profile(settings.subject, limits_of(settings))
+    room = remote_settings(settings, read_config(settings.config)).room_name()
+    if settings.config:
+        print_notice(f"{room}: {profile}" if room else profile)
     chosen = {f.name: getattr(settings, f.name) for f in fields(Plan) if hasattr(settings, f.name)}
     chosen |= {"duration_s": args.duration, "ble": settings.ble or settings.ble_open}
     plan = Plan(**chosen | {"sound": settings.sound or args.tone}, source=source, tone=args.tone)

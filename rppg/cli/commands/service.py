@@ -54,7 +54,7 @@ def _status(_args: argparse.Namespace) -> int:
         print_result("Not installed: run 'rppg service install'")
         return EXIT_NOT_WATCHING
     if status.watching:
-        print_result(f"Watching, under {status.manager}")
+        print_result(f"Watching, under {status.manager}. Alerts: {status.alerts or 'none'}")
     elif status.running:
         print_result("NOT WATCHING: the monitor is starting, or cannot start")
     else:
