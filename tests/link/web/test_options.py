@@ -120,7 +120,7 @@ def test_a_live_contact_sensor_has_the_page_too_and_no_picture(tmp_path):
 
         assert wait_for(lambda: state()["reading"])["time_s"] >= 1
         about = {"title": "Wrist", "synthetic": False, "still": False, "subject": "adult"}
-        assert state()["about"] == about
+        assert state()["about"] == {**about, "profile": "Adult limits: pulse 40-150 bpm"}
 
 
 def test_a_port_in_use_ends_the_run_before_it_starts(monitor, capsys):
