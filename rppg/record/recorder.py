@@ -96,10 +96,7 @@ class Recorder:
         self._closing.set()
         self._thread.join()
         if self._fault:
-            raise OutputError(
-                f"the end of the record is missing from {self._path} ({self._fault}): "
-                "make room, or choose another place with --db"
-            )
+            raise OutputError(f"the end of the record is missing: {self._fault}")
 
     def _follow_clock(self) -> None:
         jumps = self._jumps
@@ -141,9 +138,14 @@ class Recorder:
                     pass
         except (sqlite3.Error, OSError, InputError) as error:
             self._disconnect()  # also folds the write-ahead log in, which may free some room
-            self._fault = str(error)
+            self._fault = (
+                str(error)
+                if isinstance(error, InputError)
+                else f"cannot save the record in {self._path} ({error}): "
+                "make room, or choose another place with --db"
+            )
             if self._doubted_until_s is None:
-                _log.warning("cannot save the record in %s (%s): trying on", self._path, error)
+                _log.warning("%s. Trying again until it works", self._fault)
                 self._on_fault(True)
             self._doubted_until_s = time.monotonic() + STEADY_S
             return

@@ -1,5 +1,6 @@
 """The sensor of a watch that nobody attends: seconds pass, and alerts go out, until it opens."""
 
+import atexit
 import logging
 import threading
 import time
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING
 from rppg.outlets import Opener
 from rppg.readings import Reading, Reason, Status, Update
 from rppg.run import retried
-from rppg.run.sensors import Named, Sensor, get_ready, kind_of, open_sensor
+from rppg.run.sensors import Named, Sensor, compiling, kind_of, open_sensor
 from rppg.settings import Settings
 from rppg.view.latest import Latest
 
@@ -37,12 +38,10 @@ def await_sensor(source: Named, settings: Settings) -> Iterator[Sensor]:
         return
     awaited = Awaited(name, lambda: open_sensor(source, replace(settings, window=False), live=True))
     views: tuple[Opener, ...] = ()
-    if kind == "camera":
-        get_ready()  # or compiling would pass for a camera that does not answer
-        if settings.window:
-            from rppg.outlets.window import window_opener
+    if kind == "camera" and settings.window:
+        from rppg.outlets.window import window_opener
 
-            views = (window_opener(awaited.latest, awaited.outline),)
+        views = (window_opener(awaited.latest, awaited.outline),)
     with closing(awaited.updates()) as updates:
         yield Sensor(name=name, updates=updates, still_jpeg=awaited.latest.jpeg, views=views)
 
@@ -76,6 +75,7 @@ class Awaited:
         self._sensor: Sensor | None = None
         self._second = 0
         self._origin_s = 0.0
+        self._overdue_s = _OPENING_S
         self._said: str | None = None
 
     def outline(self) -> "Outline | None":
@@ -100,13 +100,15 @@ class Awaited:
     def _open(self, pause_s: float) -> Generator[Update, None, _Opened]:
         yield from self._idle(pause_s)
         attempt: Future[_Opened] = Future()
-        threading.Thread(target=self._try, args=(attempt,), name="rppg-open", daemon=True).start()
+        thread = threading.Thread(target=self._try, args=(attempt,), name="rppg-open", daemon=True)
+        thread.start()
         try:
             while not attempt.done():
                 yield self._tick()
                 wait([attempt], _POLL_S)
         except BaseException:  # the watch has ended, and nobody else will close it
             attempt.add_done_callback(_abandon)
+            atexit.register(thread.join, _OPENING_S)  # one left inside OpenCV aborts the exit
             raise
         return attempt.result()
 
@@ -129,7 +131,9 @@ class Awaited:
 
     def _tick(self) -> Update:
         now_s = self.latest.time_s = time.monotonic() - self._origin_s
-        lost = self.latest.lost = self._said is not None or now_s > _OPENING_S
+        if compiling.is_set():
+            self._overdue_s = now_s + _OPENING_S
+        lost = self.latest.lost = self._said is not None or now_s > self._overdue_s
         status, reason = (
             (Status.NO_SIGNAL, Reason.NO_DATA) if lost else (Status.ACQUIRING, Reason.WARMING_UP)
         )

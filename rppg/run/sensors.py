@@ -29,6 +29,8 @@ _LONG_WAIT_S = 4.0
 """Loading compiled code takes less, even on a small computer."""
 _LOADING_S = 15.0
 """By this second every stage has run once, and so has loaded its model or its compiled code."""
+compiling = threading.Event()
+"""Set while a camera that has answered waits for the program, which can take minutes once."""
 
 
 def _unknown() -> None:
@@ -109,7 +111,7 @@ def _live_camera(spec: str | os.PathLike[str], settings: Settings) -> Iterator[S
     with _open_live(spec, settings) as source:
         monitor, latest = _monitor(settings), Latest()
         if "cv2" in sys.modules:  # a source of pictures has loaded it; a colour trace does without
-            get_ready()
+            _get_ready()
         yield Sensor(
             name=source.name,
             updates=_excusing_the_start(measure(latest.following(source), monitor), source),
@@ -165,14 +167,15 @@ def _monitor(settings: Settings) -> "Monitor":
     )
 
 
-def get_ready() -> None:
-    """Compile what a camera needs, if that was never done."""
+def _get_ready() -> None:
     from rppg.camera.rehearsal import rehearse_once
 
     notice = threading.Timer(_LONG_WAIT_S, log.info, ["compiling, for this first run only"])
     if sys.stderr and sys.stderr.isatty():
         notice.start()
+    compiling.set()
     try:
         rehearse_once()
     finally:
+        compiling.clear()
         notice.cancel()

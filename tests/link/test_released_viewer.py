@@ -2,8 +2,10 @@
 
 import struct
 
+import pytest
+
 from rppg.link.publisher import Publisher
-from rppg.readings import Limits
+from rppg.readings import AlertKind, Limits
 from tests.support.nights import BLIND, BODY, EMPTY, FACE, LOST, PULSE, STILL, TURNED, Night
 
 KINDS = (
@@ -66,3 +68,18 @@ def test_a_released_viewer_shows_sounds_and_acknowledges_every_alert():
     night.play((EMPTY, 20), (LOST, 9))
     assert heard == {"no_signal", "absent", "no_breathing_motion", "camera_lost"}
     assert viewer.shown == ["camera_lost", "other"]
+
+
+@pytest.mark.parametrize("kind", ["push_failed", "broker_lost", "sound_failed", "outlet_failed"])
+def test_a_released_viewer_sounds_and_acknowledges_a_dead_path(kind):
+    viewer, night = ReleasedViewer(), Night()
+    publisher = Publisher(synthetic=False, acknowledge=night.engine.acknowledge)
+    night.outlets.append(lambda u: [viewer.take(m.to_bytes()) for m in publisher.messages(u)])
+    night.engine.set_fault(AlertKind(kind), True)
+    night.play((PULSE, 7))
+    assert viewer.shown == []  # it may yet come back by itself
+    night.play((PULSE, 24))
+    assert viewer.sounding == ["other"]
+    publisher.receive(viewer.acknowledgement())
+    night.play((PULSE, 600))
+    assert (viewer.shown, viewer.sounding) == (["other"], [])

@@ -8,7 +8,7 @@ import pytest
 
 import rppg
 from rppg.record.store import open_store
-from rppg.run import retried
+from rppg.run import awaited, retried
 from rppg.run.awaited import Awaited
 from rppg.run.sensors import Sensor
 from tests.link.receiver import Receiver
@@ -119,6 +119,25 @@ def test_a_file_waits_for_its_folder(tmp_path):
 def test_one_bad_address_is_told_at_the_other(phone):
     with watching(hurried(), notify=["nosuch://x", phone.url()]):
         wait_for(lambda: told(phone, "Cannot push alerts: raised"))
+
+
+def test_a_dead_address_shows_before_any_alarm_needs_it(phone):
+    phone.status = 403
+    with watching(hurried(), notify=phone.url()) as (screen, _):
+        wait_for(lambda: screen.raised == {"push_failed"})
+
+
+def test_a_device_that_hangs_is_lost_but_not_while_the_program_compiles(monkeypatch):
+    monkeypatch.setattr(awaited, "_OPENING_S", 0.1)
+    monkeypatch.setattr(awaited, "compiling", compiling := threading.Event())
+    release = threading.Event()
+    with closing(Awaited("cot", lambda: release.wait(TIMEOUT_S)).updates()) as updates:
+        reasons = (each.readings[-1].reason for each in updates if each.readings)
+        compiling.set()
+        assert next(reasons) == "warming_up"
+        compiling.clear()
+        assert "no_data" in (next(reasons), next(reasons))
+    release.set()
 
 
 def test_a_worn_sensor_that_is_unplugged_is_an_alert(tmp_path):

@@ -1,15 +1,17 @@
 """`rppg.watch`, as a program calls it."""
 
 import threading
+import time
 
 import numpy as np
 import pytest
 
 import rppg
 from rppg.outlets import own
+from rppg.run import live
 from tests.link.receiver import Receiver
 from tests.support.contact_inputs import light, write_rows
-from tests.support.runs import TIMEOUT_S, measuring, update
+from tests.support.runs import TIMEOUT_S, measuring, update, write_trace
 
 
 def quiet(**changes):
@@ -122,3 +124,13 @@ def test_the_demo_is_no_folder_of_that_name(tmp_path, monkeypatch):
     (tmp_path / "demo").mkdir()
     assert rppg.watch("demo", quiet(duration_s=1, plot="demo/p.png")).source == "synthetic subject"
     assert (tmp_path / "demo" / "p.png").exists()
+
+
+def test_a_slow_start_is_not_blamed_on_the_camera(tmp_path, monkeypatch):
+    def slow_to_load(_settings, _run):
+        time.sleep(5.5)
+        yield from ()
+
+    monkeypatch.setattr(live, "_OPENERS", {slow_to_load: None})
+    outcome = rppg.watch(write_trace(tmp_path / "skin.csv", 7), quiet())
+    assert (outcome.summary.duration_s, outcome.summary.alert_counts) == (7, {})

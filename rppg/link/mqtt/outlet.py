@@ -73,7 +73,9 @@ class MqttOutlet:
         if update.readings:
             self._reading, self._read_at_s = update.readings[-1], time.monotonic()
         if self._reading and (update.readings or alerts != self._alerts):
-            body = self._body(self._reading, alerts, now)
+            # An older dashboard keeps only the first of the kinds that it does not know.
+            loudest_first = sorted(alerts, key=lambda alert: not alert.sounding)
+            body = self._body(self._reading, loudest_first, now)
             self._speaker.latest.append((self._read_at_s, body))
         self._alerts = alerts
 

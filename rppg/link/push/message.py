@@ -93,6 +93,14 @@ def ended(ending: Ending, now: datetime, *, room: str | None, synthetic: bool) -
     )
 
 
+def started(now: datetime, *, room: str | None, synthetic: bool) -> Message:
+    return Message(
+        title=_title("Running", room, synthetic=synthetic),
+        body=_body(["The monitor has started."], now, synthetic=synthetic),
+        priority=Priority.LOW,
+    )
+
+
 def returned(died: datetime, now: datetime, *, room: str | None, synthetic: bool) -> Message:
     line = f"The monitor crashed or lost power. It was last running at about {_clock(died, now)}."
     return Message(

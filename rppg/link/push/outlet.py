@@ -27,7 +27,10 @@ _log = logging.getLogger(__name__)
 
 
 class PushOutlet:
-    """A bad address raises `InputError` before anything is sent, unless `unattended`."""
+    """A bad address raises `InputError` before anything is sent, unless `unattended`.
+
+    Such a run also pushes its start, so that a dead address shows before an alarm needs it.
+    """
 
     def __init__(
         self,
@@ -62,6 +65,7 @@ class PushOutlet:
                 room=room,
                 synthetic=synthetic,
                 repeat_s=repeat_s,
+                greets=unattended,
                 on_fault=paths.add(AlertKind.PUSH_FAILED),
             )
             for url, target in targets.items()
@@ -94,11 +98,13 @@ class _Courier:
         room: str | None,
         synthetic: bool,
         repeat_s: float,
+        greets: bool,
         on_fault: Callable[[bool], None],
     ) -> None:
         self._target = target
         self._queue = NoticeQueue(QueueFile(folder, key))
         self._mark = RunMark(folder, key)
+        self._owes_greeting = greets and not self._mark.dies_often
         self._room, self._synthetic = room, synthetic
         self._on_fault = on_fault
         self._limit = RateLimit()
@@ -135,7 +141,7 @@ class _Courier:
             # One attempt a round at a dead address, so that news never waits behind several.
             due = self._limit.due(self._queue.pending(), time.monotonic())
             if self._tell(due) and self._remind():
-                self._tell_of_return()
+                self._tell_of_start()
             self._mark.renew()
             self._wake.wait(self._rest_s())
             self._wake.clear()
@@ -175,11 +181,15 @@ class _Courier:
             self._reminders.spend(kinds, now_s)
         return delivered
 
-    def _tell_of_return(self) -> None:
-        if (died := self._mark.died) and self._deliver(
-            message.returned(died, local_now(), room=self._room, synthetic=self._synthetic)
-        ):
-            self._mark.told()
+    def _tell_of_start(self) -> None:
+        if died := self._mark.died:
+            self._owes_greeting = False
+            news = message.returned(died, local_now(), room=self._room, synthetic=self._synthetic)
+            if self._deliver(news):
+                self._mark.told()
+        elif self._owes_greeting:
+            news = message.started(local_now(), room=self._room, synthetic=self._synthetic)
+            self._owes_greeting = not self._deliver(news)
 
     def _tell_of_end(self, ending: Ending) -> None:
         if ending == "stopped" or (ending == "failed" and not self._mark.dies_often):
