@@ -69,7 +69,7 @@ def status() -> Status:
         running=running,
         watching=watching,
         alerts=journal.alerts() if watching else None,
-        notes=tuple(manager.notes()) if installed else (),
+        notes=(*(manager.notes() if installed else ()), *(journal.refusals() if running else ())),
         log=journal.path(),
         recent=journal.recent(),
     )

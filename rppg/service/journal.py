@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from contextlib import suppress
+from itertools import takewhile
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from platformdirs import user_log_path
 STARTING, WATCHING, STOPPED = "starting the monitor", "the monitor is watching", "stopped"
 AGAIN = "starting it again"
 ALERTS = "alerts: "
+BEGUN = "the service has started"
 _MAX_BYTES = 1_000_000
 _RECENT_LINES = 8
 
@@ -53,6 +55,13 @@ def alerts() -> str | None:
         if ALERTS in line and " rppg: " not in line:
             return None if (said := line.partition(ALERTS)[2]) == "none" else said
     return None
+
+
+def refusals() -> list[str]:
+    """What the system has refused the running service, such as keeping the computer awake."""
+    of_this_run = takewhile(lambda line: not line.endswith(BEGUN), reversed(_lines()))
+    texts = (line.split(" ", 2)[-1] for line in of_this_run)
+    return [text for text in texts if text.startswith("cannot ")]
 
 
 def _is_the_monitors(line: str) -> bool:

@@ -124,6 +124,8 @@ class _Life:
 
     def note(self, line: bytes) -> None:
         self.lines += 1
+        if not re.match(rb"(SYNTHETIC)? *\d+:\d\d", line):
+            return  # the summary at the end
         alerts = b"".join(re.findall(rb"\[(.+)\]", line))
         if alerts != self._alerts:
             self._alerts = alerts
@@ -148,6 +150,7 @@ def _read(pipe: IO[bytes] | None, take: Callable[[bytes], None]) -> threading.Th
 
 def main(command: Sequence[str]) -> None:
     journal.begin()
+    log.info(journal.BEGUN)
     stay_awake()
     supervisor = Supervisor(command)
     for number in (signal.SIGINT, signal.SIGTERM):

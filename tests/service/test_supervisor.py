@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -97,7 +96,8 @@ def test_the_services_own_command_line(config, tools, tmp_path):
             assert sorted("--unattended" in words for words in listed) == [False, False, True]
             log = journal.path().read_text()
             assert "hunter2" not in "".join(listed) + log
-            assert re.findall("cannot keep.*?:", log) == ["cannot keep the computer awake:"]
+            (refusal,) = journal.refusals()
+            assert refusal.startswith("cannot keep the computer awake")
             supervisor.kill()  # as Task Scheduler stops it: neither monitor nor hold may stay
             wait_for(lambda: not any(map(_is_alive, children)))
         finally:
