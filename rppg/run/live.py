@@ -37,7 +37,7 @@ from rppg.words import INFANT_NOTICE
 
 log = logging.getLogger(__name__)
 
-_OPENERS: dict[Opener, AlertKind] = {
+_FAULTS: dict[Opener, AlertKind] = {
     sound.open_outlets: AlertKind.SOUND_FAILED,
     bluetooth.open_outlets: AlertKind.OUTLET_FAILED,
     mqtt.open_outlets: AlertKind.BROKER_LOST,
@@ -47,7 +47,8 @@ _OPENERS: dict[Opener, AlertKind] = {
     serial.open_outlets: AlertKind.OUTLET_FAILED,
     web.open_outlets: AlertKind.OUTLET_FAILED,
 }
-"""Each with the alert that is raised while it cannot be opened."""
+"""The built-in outlets, each with the alert that is raised while it cannot be opened."""
+_OPENERS = tuple(_FAULTS)
 
 
 def watch(
@@ -173,7 +174,7 @@ def _closed_by(stack: ExitStack, outlet: OwnOutlet) -> OwnOutlet:
 def _open(opener: Opener, settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     """A bad option ends the run while its user is still there. A fault of ours does not."""
     name = opener.__module__.rpartition(".")[2]
-    on_fault = partial(run.paths.missing, _OPENERS.get(opener, AlertKind.OUTLET_FAILED), opener)
+    on_fault = partial(run.paths.missing, _FAULTS.get(opener, AlertKind.OUTLET_FAILED), opener)
     if settings.unattended and opener in _OPENERS:  # a window belongs to this thread
         yield Retried(name, partial(opener, settings, run), on_fault)
         return

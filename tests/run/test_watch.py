@@ -131,6 +131,6 @@ def test_a_slow_start_is_not_blamed_on_the_camera(tmp_path, monkeypatch):
         time.sleep(5.5)
         yield from ()
 
-    monkeypatch.setattr(live, "_OPENERS", {slow_to_load: None})
+    monkeypatch.setattr(live, "_OPENERS", [slow_to_load])
     outcome = rppg.watch(write_trace(tmp_path / "skin.csv", 7), quiet())
     assert (outcome.summary.duration_s, outcome.summary.alert_counts) == (7, {})
