@@ -34,7 +34,8 @@ class Outbox(Generic[_Item]):
 class LinkNotices:
     """Tells the state of a link when it changes, not at each retry."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_fault: Callable[[bool], None] | None = None) -> None:
+        self._on_fault = on_fault
         self._said = ""
 
     def up(self, text: str) -> None:
@@ -47,3 +48,5 @@ class LinkNotices:
         if text != self._said:
             self._said = text
             _log.log(level, "%s", text)
+            if self._on_fault:
+                self._on_fault(level == logging.WARNING)

@@ -2,6 +2,7 @@
 
 import errno
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 import serial
@@ -29,12 +30,19 @@ _REMEDIES = {
 class SerialOutlet:
     """Opens the port, and opens it again whenever it fails, on a thread of its own."""
 
-    def __init__(self, port: str, publisher: Publisher, *, retry_s: float = RETRY_S) -> None:
+    def __init__(
+        self,
+        port: str,
+        publisher: Publisher,
+        *,
+        retry_s: float = RETRY_S,
+        on_fault: Callable[[bool], None] | None = None,
+    ) -> None:
         self._name = port
         self._publisher = publisher
         self._retry_s = retry_s
         self._outbox: Outbox[bytes] = Outbox()
-        self._notices = LinkNotices()
+        self._notices = LinkNotices(on_fault)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="rppg-serial", daemon=True)
         self._thread.start()

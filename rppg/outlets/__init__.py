@@ -54,6 +54,11 @@ class LiveRun:
     """For an outlet that is being closed."""
 
 
+def link_fault(settings: Settings, run: LiveRun) -> Callable[[bool], None] | None:
+    """Where a link to a phone says that it is down. Whoever attends a run reads its notices."""
+    return run.paths.add(AlertKind.OUTLET_FAILED) if settings.unattended else None
+
+
 Opener: TypeAlias = Callable[[Settings, LiveRun], Iterator[Outlet]]
 """Gives the outlets that the settings ask for, if any. They run in the loop: `send` must not wait,
 and may raise `OutputError`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rppg.outlets import LiveRun, Outlet
+from rppg.outlets import LiveRun, Outlet, link_fault
 from rppg.settings import Settings
 
 
@@ -27,4 +27,5 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         name="rppg demo" if run.synthetic else "rppg",  # all that a heart-rate app can be told
         private=not settings.ble_open,
         adapter=settings.ble_adapter,
+        on_fault=link_fault(settings, run),
     )

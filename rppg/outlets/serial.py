@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rppg.errors import InputError
-from rppg.outlets import LiveRun, Outlet
+from rppg.outlets import LiveRun, Outlet, link_fault
 from rppg.settings import Settings
 
 
@@ -28,4 +28,5 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
             room=run.remote.room_name(),
             limits=run.limits,
         ),
+        on_fault=link_fault(settings, run),
     )

@@ -1,8 +1,9 @@
 """A watch that nobody attends, as its owner's phone sees it."""
 
+import os
 import socket
 import threading
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
@@ -114,6 +115,16 @@ def test_a_file_waits_for_its_folder(tmp_path):
         out.parent.mkdir()
         wait_for(lambda: not screen.raised)
     assert "measuring" in out.read_text()
+
+
+def test_a_serial_port_that_cannot_be_opened_is_an_alert_until_it_can(tmp_path):
+    port = tmp_path / "port"
+    with watching(hurried(), serial=str(port)) as (screen, _), ExitStack() as stack:
+        wait_for(lambda: screen.raised == {"outlet_failed"})
+        for end in (ends := os.openpty()):
+            stack.callback(os.close, end)
+        port.symlink_to(os.ttyname(ends[1]))
+        wait_for(lambda: not screen.raised)
 
 
 def test_one_bad_address_is_told_at_the_other(phone):

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 from rppg.errors import DeviceError
@@ -29,7 +30,13 @@ class BleOutlet:
     """
 
     def __init__(
-        self, publisher: Publisher, *, name: str, private: bool, adapter: str | None = None
+        self,
+        publisher: Publisher,
+        *,
+        name: str,
+        private: bool,
+        adapter: str | None = None,
+        on_fault: Callable[[bool], None] | None = None,
     ) -> None:
         self._publisher = publisher
         self._heart_rate = HeartRatePublisher()
@@ -38,7 +45,7 @@ class BleOutlet:
         self._adapter_name = adapter
         self._outbox: Outbox[tuple[str, bytes]] = Outbox()
         self._notifiers: dict[str, gatt.Notifier] = {}
-        self._notices = LinkNotices()
+        self._notices = LinkNotices(on_fault)
         self._told_of_refusal = False
         self._loop = asyncio.new_event_loop()
         self._task = self._loop.create_task(self._keep_serving())
