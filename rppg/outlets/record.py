@@ -23,6 +23,7 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         subject=run.subject,
         sensor=run.sensor,
         synthetic=run.synthetic,
+        room=run.remote.room_name(),
     )
     on_fault = partial(run.set_fault, AlertKind.RECORD_FAILED)
     path = Path(settings.db) if settings.db else default_path()

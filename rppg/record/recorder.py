@@ -44,6 +44,7 @@ class Origin:
     subject: str
     sensor: str
     synthetic: bool
+    room: str | None = None
 
 
 class Recorder:
@@ -200,10 +201,11 @@ class Recorder:
         if connection.execute(known, (self._id, self._stored_start)).fetchone():
             return self._id
         source = origin.source.encode(errors="replace").decode()  # a file name need not be UTF-8
+        watched = (origin.subject, origin.sensor, origin.synthetic, origin.room)
         return connection.execute(
-            "INSERT INTO recordings (started, source, subject, sensor, synthetic, rppg_version)"
-            " VALUES (?, ?, ?, ?, ?, ?)",
-            (started, source, origin.subject, origin.sensor, origin.synthetic, __version__),
+            "INSERT INTO recordings (started, source, subject, sensor, synthetic, room,"
+            " rppg_version) VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (started, source, *watched, __version__),
         ).lastrowid
 
     def _disconnect(self) -> None:

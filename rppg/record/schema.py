@@ -51,6 +51,16 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         "ALTER TABLE readings ADD presence TEXT",
         "ALTER TABLE readings ADD sounding TEXT",  # kinds, separated by spaces
+        "ALTER TABLE recordings ADD room TEXT",
+        """CREATE TABLE digests ( -- figures that were worked out once; any row may be deleted
+            name TEXT PRIMARY KEY,
+            recordings TEXT NOT NULL, -- the ids they come from, each with a space on both sides
+            stamp TEXT NOT NULL, -- differs once the readings behind them do
+            figures TEXT NOT NULL -- JSON
+        )""",
+        """CREATE TRIGGER forget_digests AFTER DELETE ON recordings BEGIN
+            DELETE FROM digests WHERE instr(recordings, ' ' || old.id || ' ');
+        END""",
     ),
 )
 

@@ -1,10 +1,11 @@
 """Reads and deletes stored recordings."""
 
+import json
 import logging
 import math
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -28,6 +29,11 @@ from rppg.record.database import connect, default_path, refusing_damage, transac
 from rppg.record.schema import ACKNOWLEDGED, ADDED_COLUMNS, COLUMNS, UNACKNOWLEDGED
 
 _log = logging.getLogger(__name__)
+
+Range = tuple[float, float]
+"""Seconds of a recording: after the first, up to and with the second."""
+_ALWAYS = (-math.inf, math.inf)
+_WHERE = "WHERE recording = ? AND time_s > ? AND time_s <= ?"
 
 _WORDS: dict[str, type[StrEnum]] = {
     "status": Status,
@@ -53,6 +59,7 @@ class Recording:
     finished: bool
     """False while it runs, and after a crash."""
     lost_rows: int
+    room: str | None = None
 
 
 class Store:
@@ -62,6 +69,7 @@ class Store:
         self.path = path
         self._connection = connection
         connection.row_factory = sqlite3.Row
+        self._migrated = connection.execute("PRAGMA user_version").fetchone()[0] > 1
 
     def recordings(self) -> list[Recording]:
         """Oldest first."""
@@ -77,15 +85,17 @@ class Store:
             raise InputError(f"{self.path} holds no recording: make one with 'rppg monitor'")
         raise InputError(f"there is no recording {recording_id}: see 'rppg history'")
 
-    def readings(self, recording: Recording) -> Iterator[Reading]:
-        for fields in self._rows("readings", recording):
+    def readings(self, recording: Recording, within_s: Range = _ALWAYS) -> Iterator[Reading]:
+        for fields in self._rows("readings", recording, within_s=within_s):
             if fields["breathing_motion"] is not None:
                 fields["breathing_motion"] = bool(fields["breathing_motion"])
             yield Reading(**fields)
 
-    def sounding(self, recording: Recording) -> Iterator[tuple[AlertKind, ...]]:
+    def sounding(
+        self, recording: Recording, within_s: Range = _ALWAYS
+    ) -> Iterator[tuple[AlertKind, ...]]:
         """The kinds that sounded at each reading. Nothing at all for a recording by 0.1.0."""
-        for fields in self._rows("readings", recording, ("sounding",)):
+        for fields in self._rows("readings", recording, ("sounding",), within_s):
             if fields["sounding"] is not None:
                 yield fields["sounding"]
 
@@ -95,8 +105,8 @@ class Store:
         ends_s = [*edges_s[1::2], recording.duration_s]
         return sum(end_s - start_s for start_s, end_s in zip(edges_s[::2], ends_s, strict=False))
 
-    def beats(self, recording: Recording) -> Iterator[Beat]:
-        return (Beat(**fields) for fields in self._rows("beats", recording))
+    def beats(self, recording: Recording, within_s: Range = _ALWAYS) -> Iterator[Beat]:
+        return (Beat(**fields) for fields in self._rows("beats", recording, within_s=within_s))
 
     def events(self, recording: Recording) -> Iterator[AlertEvent]:
         """Alerts raised and cleared."""
@@ -123,15 +133,52 @@ class Store:
         if self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
             _log.warning("another program is reading %s: traces stay until it closes", self.path)
 
+    def extent_s(self, recording: Recording) -> Range | None:
+        """The times of its first and last reading."""
+        first_s, last_s = self._connection.execute(
+            "SELECT (SELECT min(time_s) FROM readings WHERE recording = ?1),"
+            " (SELECT max(time_s) FROM readings WHERE recording = ?1)",
+            (recording.id,),
+        ).fetchone()
+        return None if first_s is None else (_finite("time_s", first_s), _finite("time_s", last_s))
+
+    def grouped(
+        self, recording: Recording, cells: str, by: str, within_s: Range = _ALWAYS
+    ) -> list[sqlite3.Row]:
+        """SQL aggregates over its readings, for work that is too slow a row at a time."""
+        query = f"SELECT {cells} FROM {self._source('readings')} {_WHERE} GROUP BY {by}"
+        return self._connection.execute(query, (recording.id, *within_s)).fetchall()
+
+    def digest(
+        self, name: str, recordings: Sequence[Recording], stamp: str, work: Callable[[], object]
+    ) -> Any:
+        """What `work` gives, kept in the file as JSON for as long as `stamp` is the same."""
+        with suppress(sqlite3.OperationalError, ValueError):  # version 1 has no such table
+            query = "SELECT figures FROM digests WHERE name = ? AND stamp = ?"
+            for row in self._connection.execute(query, (name, stamp)).fetchall():
+                return json.loads(row["figures"])
+        figures = json.dumps(work())
+        ids = "".join(f" {each.id} " for each in recordings)
+        with suppress(sqlite3.OperationalError):  # on a full disk it is merely slower
+            self._connection.execute(
+                "INSERT OR REPLACE INTO digests VALUES (?, ?, ?, ?)", (name, ids, stamp, figures)
+            )
+        return json.loads(figures)
+
+    def _source(self, table: str) -> str:
+        if table != "readings" or self._migrated:
+            return table
+        return f"(SELECT *, {', '.join(f'NULL AS {name}' for name in ADDED_COLUMNS)} FROM readings)"
+
     def _rows(
-        self, table: str, recording: Recording, names: Sequence[str] = ()
+        self, table: str, recording: Recording, names: Sequence[str] = (), within_s: Range = _ALWAYS
     ) -> Iterator[dict[str, Any]]:
         names = names or COLUMNS[table]
-        there = {row["name"] for row in self._connection.execute(f"PRAGMA table_info({table})")}
-        cells = ("NULL" if name in ADDED_COLUMNS and name not in there else name for name in names)
         order = "id" if table == "events" else "time_s"
-        query = f"SELECT {', '.join(cells)} FROM {table} WHERE recording = ? ORDER BY {order}"
-        for row in self._connection.execute(query, (recording.id,)):
+        # With no range asked for, a damaged time must be met and not passed over.
+        where, limits = ("WHERE recording = ?", ()) if within_s == _ALWAYS else (_WHERE, within_s)
+        query = f"SELECT {', '.join(names)} FROM {self._source(table)} {where} ORDER BY {order}"
+        for row in self._connection.execute(query, (recording.id, *limits)):
             yield {name: _field(name, value) for name, value in zip(names, row, strict=True)}
 
 
@@ -162,6 +209,7 @@ def _recording(row: sqlite3.Row) -> Recording:
             synthetic=bool(row["synthetic"]),
             finished=bool(row["finished"]),
             lost_rows=row["lost_rows"],
+            room=dict(row).get("room"),
         )
     except (ValueError, TypeError, IndexError) as error:
         raise InputError(f"the record is damaged ({error}): restore it from a copy") from error

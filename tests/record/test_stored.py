@@ -124,6 +124,7 @@ def test_what_is_stored(tmp_path, monkeypatch, flags, synthetic, stored):
     add_outlet_options(parser)
     args = parser.parse_args(flags)
     run = SimpleNamespace(source="", subject="", sensor="", synthetic=synthetic, set_fault=print)
+    run.remote = SimpleNamespace(room_name=lambda: "Nursery")
     for outlet in record.open_outlets(settings_from(args), run):
         outlet.close()
     assert (args.db or default_path()).exists() == stored
@@ -150,7 +151,8 @@ def test_a_version_1_record_is_migrated_whole_and_takes_a_new_night(db, capsys):
 
     recordings, readings, beats, events = rows()
     connect(db).close()
-    assert rows() == [recordings, [(*row, None, None) for row in readings], beats, events]
+    roomless = [(*row, None) for row in recordings]
+    assert rows() == [roomless, [(*row, None, None) for row in readings], beats, events]
 
     origin = Origin(
         started=datetime.now(UTC), source="cot", subject="infant", sensor="camera", synthetic=False

@@ -1,0 +1,113 @@
+"""A night or a day in plain words. Stillness is not called sleep, and nothing is called healthy."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from rppg.journal.episodes import alert_text
+from rppg.journal.periods import Calendar
+from rppg.journal.values import Day, State
+from rppg.readings import AlertKind
+from rppg.subjects import SLEEPERS
+
+# A rate differs by about this share from one ordinary day to the next.
+_ALIKE = 0.05
+
+
+def title(day: Day) -> str:
+    when = date.fromisoformat(day.date)
+    return f"{'Night of ' * (day.kind == 'night')}{when:%a} {when.day} {when:%b %Y}"
+
+
+def at_desk(day: Day) -> bool:
+    return day.kind == "day" and day.sensor == "camera" and day.subject not in SLEEPERS
+
+
+def place(day: Day) -> str:
+    if day.sensor != "camera":
+        return "Sensor worn"
+    if at_desk(day):
+        return "At the desk"
+    return "In the cot" if day.subject == "infant" else "In view"
+
+
+def state_names(day: Day) -> dict[State, str]:
+    night = day.kind == "night"
+    return {
+        "settled": "Settled" if night else "Still",
+        "restless": "Restless" if night else "Moving",
+        "present": place(day),
+        "away": "Nobody in view" if day.sensor == "camera" else "Not worn",
+        "blind": "Could not measure",
+        "off": "Not running",
+    }
+
+
+def lines(day: Day, calendar: Calendar) -> Iterator[str]:
+    start, end = calendar.local(day.start_s), calendar.local(day.end_s)
+    changed = ", across a change of the clocks" * (start.utcoffset() != end.utcoffset())
+    yield f"{place(day)} for {span(day.present_s)} between {start:%H:%M} and {end:%H:%M}{changed}."
+    if at_desk(day) and day.present_s:
+        yield f"Longest unbroken sitting: {span(day.longest_present_s)}."
+    elif day.settled_s or day.restless_s:
+        yield _stillness(day)
+    rates = [
+        rate_line("Resting pulse", day.bpm, day.usual_bpm, "bpm"),
+        rate_line("Breathing", day.breaths_per_min, day.usual_breaths_per_min, "a minute"),
+    ]
+    yield from reversed(rates) if day.subject in SLEEPERS else rates
+    paused = f" Alerts were paused for {span(day.paused_s)}." if day.paused_s else ""
+    yield alerts_line(notable_alerts(day)) + paused
+    yield blind_line(day.blind_s, day.off_s)
+
+
+def notable_alerts(day: Day) -> dict[str, int]:
+    """Leaving one's desk is recorded as an alert, but is nothing to report."""
+    left_out = AlertKind.ABSENT if at_desk(day) else None
+    return {kind: count for kind, count in day.alert_counts.items() if kind != left_out}
+
+
+def rate_line(name: str, rate: float | None, usual: float | None, unit: str) -> str:
+    if rate is None:
+        return f"{name} was not measured."
+    if usual is None:
+        return f"{name} about {rate:.0f} {unit}."
+    if abs(step := round(rate) - round(usual)) <= max(1, _ALIKE * usual):
+        against = "much as in"
+    else:
+        against = f"{abs(step)} {'more' if step > 0 else 'fewer'} than in"
+    return f"{name} about {rate:.0f} {unit}, {against} recent weeks ({usual:.0f})."
+
+
+def alerts_line(counts: Mapping[str, int]) -> str:
+    if not counts:
+        return "No alerts."
+    listed = ", ".join(f"{alert_text(kind)}{f' ({n})' * (n > 1)}" for kind, n in counts.items())
+    return f"{counted(sum(counts.values()), 'alert')}: {listed}."
+
+
+def blind_line(blind_s: float, off_s: float) -> str:
+    parts = [f"could not measure for {span(blind_s)}"] * bool(blind_s)
+    parts += [f"was not running for {span(off_s)}"] * bool(off_s)
+    return f"The monitor {' and '.join(parts) or 'watched without a gap'}."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def span(seconds: float) -> str:
+    if round(seconds) < 60:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return " ".join([f"{hours} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes))
+
+
+def _stillness(day: Day) -> str:
+    names = state_names(day)
+    still = f"{names['settled']} for {span(day.settled_s)}"
+    if 0 < day.longest_settled_s < day.settled_s - 60:
+        still += f", at most {span(day.longest_settled_s)} at a stretch"
+    if not day.restless_spells:
+        return f"{still}."
+    spells = counted(day.restless_spells, "spell")
+    return f"{still}. {names['restless']} for {span(day.restless_s)}, in {spells}."
