@@ -9,7 +9,7 @@ version.filename = %(source.dir)s/rppg/version.py
 source.dir = .
 source.include_exts = py
 source.exclude_patterns = *
-source.include_patterns = main.py, mobile_viewer/*, rppg/, rppg/__init__.py, rppg/errors.py, rppg/readings.py, rppg/subjects.py, rppg/version.py, rppg/words.py, rppg/link/, rppg/link/__init__.py, rppg/link/framing.py, rppg/link/heart_rate.py, rppg/link/throttle.py, rppg/link/uuids.py, rppg/link/wire.py
+source.include_patterns = main.py, mobile_viewer/*, rppg/, rppg/__init__.py, rppg/errors.py, rppg/readings.py, rppg/subjects.py, rppg/trends.py, rppg/version.py, rppg/words.py, rppg/link/, rppg/link/__init__.py, rppg/link/framing.py, rppg/link/heart_rate.py, rppg/link/throttle.py, rppg/link/uuids.py, rppg/link/wire.py
 
 requirements = python3, kivy, android, pyjnius, able_recipe
 orientation = portrait, landscape, portrait-reverse, landscape-reverse

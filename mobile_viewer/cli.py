@@ -39,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from mobile_viewer.ui.app import ViewerApp
         from mobile_viewer.ui.speaker import Speaker
 
-        session = Session(desktop_transports(), Places(settings.default_path(), args.export_dir))
+        transports = desktop_transports(all_ports=args.all_ports)
+        session = Session(transports, Places(settings.default_path(), args.export_dir))
         with session.running(device), Speaker() as speaker:
             ViewerApp(session, speaker).run()
     except RppgError as error:
@@ -50,12 +51,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def desktop_transports() -> Transports:
+def desktop_transports(*, all_ports: bool = False) -> Transports:
     from mobile_viewer.links import ble, serial_port
 
     return {
         Route.BLE: ble.Ble().transport,
-        Route.SERIAL: serial_port.TRANSPORT,
+        Route.SERIAL: serial_port.WITH_BUILT_IN if all_ports else serial_port.TRANSPORT,
         Route.DEMO: demo.TRANSPORT,
     }
 
@@ -71,6 +72,11 @@ def _parser() -> argparse.ArgumentParser:
     source.add_argument("--ble", metavar="ADDRESS", help="a monitor or a strap, for this run")
     source.add_argument("--serial", metavar="PORT", help="a monitor on this port, for this run")
     parser.add_argument("--baud", type=int, help=f"of the --serial port (default: {BAUD})")
+    parser.add_argument(
+        "--all-ports",
+        action="store_true",
+        help="list built-in serial ports too, not only USB and Bluetooth ones",
+    )
     parser.add_argument(
         "--export-dir",
         type=Path,

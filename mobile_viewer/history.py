@@ -28,9 +28,23 @@ class Record:
 
 
 @dataclass(slots=True)
+class _Mean:
+    total: float = 0.0
+    count: int = 0
+
+    def add(self, rate: float | None) -> None:
+        if rate is not None:
+            self.total, self.count = self.total + rate, self.count + 1
+
+    @property
+    def value(self) -> float | None:
+        return self.total / self.count if self.count else None
+
+
+@dataclass(slots=True)
 class _Slice:
-    total_bpm: float = 0.0
-    rates: int = 0
+    bpm: _Mean = field(default_factory=_Mean)
+    breaths_per_min: _Mean = field(default_factory=_Mean)
     motion: Motion | None = None
 
 
@@ -47,9 +61,8 @@ class History:
         for span_s, slices in self._slices.items():
             piece = slices.setdefault(_index(record.received_s, span_s), _Slice())
             piece.motion = max(piece.motion, reading.motion, key=_NOTABILITY.index)
-            if reading.status is Status.MEASURING and reading.bpm is not None:
-                piece.total_bpm += reading.bpm
-                piece.rates += 1
+            piece.bpm.add(reading.bpm if reading.status is Status.MEASURING else None)
+            piece.breaths_per_min.add(reading.breaths_per_min)
             if len(slices) > SLICES:
                 del slices[next(iter(slices))]
 
@@ -61,8 +74,9 @@ class History:
         pieces = [self._slices[span_s].get(first + step, empty) for step in range(SLICES)]
         return Trend(
             span_s,
-            tuple(piece.total_bpm / piece.rates if piece.rates else None for piece in pieces),
+            tuple(piece.bpm.value for piece in pieces),
             tuple(piece.motion for piece in pieces),
+            tuple(piece.breaths_per_min.value for piece in pieces),
         )
 
 

@@ -2,6 +2,7 @@
 
 from rppg import words
 from rppg.link.wire import Profile, Room
+from rppg.readings import Limits
 
 _KEPT_READINGS = 10
 """Lost messages must not blank the words, nor may they pass to a monitor that sends none."""
@@ -12,13 +13,14 @@ class Identity:
 
     def __init__(self) -> None:
         self.room = self.profile = ""
+        self.limits: Limits | None = None
         self._parts: dict[int, bytes] = {}
         self._of_name: tuple[int, int] | None = None
         self._since_room = self._since_profile = 0
 
     def take_profile(self, message: Profile) -> None:
         self.profile = words.profile(message.subject or "other", message.limits)
-        self._since_profile = 0
+        self.limits, self._since_profile = message.limits, 0
 
     def take_room(self, part: Room) -> None:
         if self._of_name != (part.check, part.last):
@@ -34,4 +36,4 @@ class Identity:
         if self._since_room > _KEPT_READINGS:
             self._of_name, self.room = None, ""
         if self._since_profile > _KEPT_READINGS:
-            self.profile = ""
+            self.profile, self.limits = "", None

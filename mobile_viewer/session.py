@@ -114,6 +114,7 @@ class Session:
                 device=self._device,
                 watch=watch,
                 link_note=self._link.status if self._link else "",
+                flood_note=self._link.flood_note if self._link else "",
                 scanning=bool(self._scanning and not self._scanning.done()),
                 found=tuple(found for route in Route for found in self._found.get(route, ())),
                 scan_note=self._scan_note,

@@ -23,7 +23,7 @@ from rppg.link.wire import (
     Vitals,
     Wave,
 )
-from rppg.readings import Reading, Status
+from rppg.readings import Limits, Reading, Status
 
 STALE_S = 5.0
 """Readings come each second. After five are missed, the number no longer describes now."""
@@ -81,6 +81,15 @@ class ViewerState:
         """Time without a reading. Other messages do not count: they prove no measurement."""
         return self.clock() - (self._last.received_s if self._last else self._started_s)
 
+    @property
+    def contact(self) -> Contact:
+        silent_s = self.silent_s
+        if silent_s >= LOST_S + (0 if self._last else self._grace_s):
+            return Contact.LOST
+        if self._last is None:
+            return Contact.WAITING
+        return Contact.STALE if silent_s >= STALE_S else Contact.LIVE
+
     def watch(self) -> Watch:
         contact, last = self._judge_contact(), self._last
         reading = last.reading if last and contact is Contact.LIVE else None
@@ -91,6 +100,7 @@ class ViewerState:
         return Watch(
             room=self._identity.room,
             profile=self._identity.profile,
+            limits=self._identity.limits,
             contact=contact,
             silent_s=int(self.silent_s),
             reading=reading,
@@ -101,7 +111,7 @@ class ViewerState:
             trends=self.history.trends(self.clock()),
             episodes=self.alerts.episodes,
             sounding=self.alerts.sounding,
-            headline=_headline(reading, details) if reading else None,
+            headline=_headline(reading, details, self._identity.limits) if reading else None,
             can_pause=details.can_pause,
             pause_note=words.pause_note(details.pause_left_s) if paused else "",
             pause_failed=self.alerts.pause_failed(self.clock()),
@@ -134,14 +144,9 @@ class ViewerState:
         self._wave.extend(enumerate(wave.samples, first))
 
     def _judge_contact(self) -> Contact:
-        silent_s = self.silent_s
-        lost = silent_s >= LOST_S + (0 if self._last else self._grace_s)
-        self.alerts.tick(self.clock(), lost=lost)
-        if lost:
-            return Contact.LOST
-        if self._last is None:
-            return Contact.WAITING
-        return Contact.STALE if silent_s >= STALE_S else Contact.LIVE
+        contact = self.contact
+        self.alerts.tick(self.clock(), lost=contact is Contact.LOST)
+        return contact
 
     def _explain_silence(self) -> str:
         if self._last is None:
@@ -167,7 +172,7 @@ def _as_vitals(measurement: HeartRateMeasurement) -> Vitals:
     return Vitals(status=Status.MEASURING, bpm=measurement.bpm)
 
 
-def _headline(vitals: Vitals, details: Details) -> words.Headline:
+def _headline(vitals: Vitals, details: Details, limits: Limits | None) -> words.Headline:
     reading = Reading(
         time_s=vitals.time_s,
         status=vitals.status,
@@ -178,7 +183,7 @@ def _headline(vitals: Vitals, details: Details) -> words.Headline:
         breathing_motion=details.breathing_motion,
         presence=details.presence,
     )
-    return words.headline(reading, details.subject)
+    return words.headline(reading, details.subject, limits)
 
 
 def _explain(record: Record) -> str:

@@ -7,7 +7,7 @@ from typing import Protocol
 from rppg import words
 from rppg.link.framing import BAUD
 from rppg.link.wire import RaisedAlert, Vitals
-from rppg.readings import AlertKind, Motion
+from rppg.readings import AlertKind, Limits, Motion
 
 CONNECTION_LOST = 0
 """The code of the viewer's own alert. No monitor sends it."""
@@ -98,6 +98,7 @@ class Trend:
     span_s: int
     bpm: tuple[float | None, ...]
     motion: tuple[Motion | None, ...]
+    breaths_per_min: tuple[float | None, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -130,6 +131,11 @@ class Watch:
     room: str = ""
     profile: str = ""
     """With its limits, in words. Both are empty unless the monitor tells them."""
+    limits: Limits | None = None
+
+    @property
+    def alarming(self) -> bool:
+        return bool(self.headline and self.headline.alarming)
 
     @property
     def bpm(self) -> float | None:
@@ -152,6 +158,8 @@ class View:
     watch: Watch = Watch()
     link_note: str = ""
     """What the link is doing, or what is wrong with it."""
+    flood_note: str = ""
+    """Not empty while messages are being ignored, even though readings arrive."""
     scanning: bool = False
     found: tuple[Found, ...] = ()
     scan_note: str = ""

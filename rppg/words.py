@@ -88,6 +88,7 @@ _SLEEPER_HINTS = {
     "not_worn": "The sensor is not on the skin: check that it is in place",
     "poor_contact": "No clear pulse: check that the sensor sits snugly",
 }
+_PASSED = {"pulse_low": "Below limit", "pulse_high": "Above limit"}
 _CAUSES = {"moving": "Moving", "too_far": "Too far away"}
 # A pulse that is seen, but is out of range, is never something to be calm about.
 _PULSE_COMES_FIRST = ("below_range", "above_range")
@@ -136,9 +137,11 @@ class Headline:
     """Empty while the pulse is measured."""
     breathing: str
     """For where a rate of breathing would stand, when there is none; empty if nothing is known."""
+    alarming: bool = False
+    """The pulse is at or beyond a limit, whether or not its alert has been raised yet."""
 
 
-def headline(reading: Seen, subject: str) -> Headline:
+def headline(reading: Seen, subject: str, limits: Bounds | None = None) -> Headline:
     # Through a harmless pause or a turn too: a screen that keeps swapping is hard to read.
     leads = (
         reading.bpm is None
@@ -152,13 +155,26 @@ def headline(reading: Seen, subject: str) -> Headline:
         status = "Moving" if reading.motion == "strong" else "Breathing"
     elif leads:
         status = breathing or status
+    passed = beyond(reading.bpm, limits)
+    if passed and reading.status == "measuring":  # a held rate must still say that it is old
+        status = _PASSED[passed]
     return Headline(
         breathing_leads=leads,
         status=status,
         calm=reading.breathing_seen if leads else reading.status == "measuring",
         hint=hint(reading.reason, subject) if reading.reason else "",
         breathing=breathing,
+        alarming=bool(passed) or reading.reason in _PULSE_COMES_FIRST,
     )
+
+
+def beyond(bpm: float | None, limits: Bounds | None) -> str | None:
+    """The kind of alert that a rate counts towards. As there, it is the rounded rate."""
+    if bpm is None or limits is None:
+        return None
+    if limits.low_bpm and round(bpm) <= limits.low_bpm:
+        return "pulse_low"
+    return "pulse_high" if limits.high_bpm and round(bpm) >= limits.high_bpm else None
 
 
 def hint(reason: str, subject: str = "adult") -> str:

@@ -2,11 +2,14 @@
 
 import asyncio
 import errno
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import serial
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from mobile_viewer.links import Transport, advice, within
 from mobile_viewer.links.stream import connect_to
@@ -19,6 +22,10 @@ _REMEDIES: dict[int | None, str] = {
     errno.EBUSY: "is in use: close the other program",
 }
 _READ_BYTES = 4096
+# macOS names a paired device's port after the device, so there only its own ports are known.
+_BLUETOOTH = re.compile(
+    r"/dev/rfcomm\d|/dev/cu\.(?!Bluetooth-Incoming|.*debug|BLTH|URT\d|serial\d)"
+)
 
 
 class SerialPort:
@@ -52,10 +59,23 @@ class SerialPort:
             raise DeviceError(f"Port {self._device.address} {remedy}") from error
 
 
-async def scan() -> list[Found]:
+async def scan(*, built_in: bool = False) -> list[Found]:
+    """Opening a port changes its settings, and a built-in one may be a console or a machine."""
     listing = asyncio.to_thread(list_ports.comports)
     ports = await within(advice.CONNECT_S, listing, "Cannot list serial ports: use --serial PORT")
-    return [Found(Device(Route.SERIAL, port.device), "Serial port") for port in sorted(ports)]
+    return [
+        Found(Device(Route.SERIAL, port.device), f"{_plugged_by(port) or 'Built-in'} serial port")
+        for port in sorted(ports)
+        if built_in or _plugged_by(port)
+    ]
+
+
+def _plugged_by(port: ListPortInfo) -> str | None:
+    if port.vid is not None:
+        return "USB"
+    on_windows = (port.hwid or "").upper().startswith("BTH")
+    return "Bluetooth" if on_windows or _BLUETOOTH.match(port.device) else None
 
 
 TRANSPORT = Transport(lambda device, listener: connect_to(SerialPort(device), listener), scan)
+WITH_BUILT_IN = Transport(TRANSPORT.connect, partial(scan, built_in=True))

@@ -152,7 +152,7 @@ def _warnings(view: View, siren_problem: str) -> list[str]:
     ongoing = [_ongoing(e) for e in view.watch.episodes if e.ended_s is None and e.audible]
     link = "" if view.watch.contact is Contact.LIVE else view.link_note
     refused = words.PAUSE_FAILED if view.watch.pause_failed else ""
-    return [line for line in (*ongoing, refused, link, siren_problem) if line]
+    return [line for line in (*ongoing, refused, link, view.flood_note, siren_problem) if line]
 
 
 def _shown_only(view: View) -> list[str]:

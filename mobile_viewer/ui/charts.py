@@ -1,7 +1,7 @@
 """Everything that is drawn rather than written."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
 from typing import Any
@@ -15,7 +15,9 @@ from mobile_viewer.state import WAVE_S
 from mobile_viewer.ui import theme
 from mobile_viewer.ui.theme import Colour
 from rppg.link.wire import WAVE_RATE_HZ
-from rppg.readings import Motion
+from rppg.readings import Limits, Motion
+from rppg.trends import scale_for
+from rppg.words import beyond
 
 _AXIS_SP = 60  # the trend and the timeline share it, so that their times line up
 
@@ -42,10 +44,14 @@ class Drawing(Widget):
             with self.canvas:
                 self.draw(self._data)
 
-    def _rule(self, label: str, y: float) -> None:
+    def _rule(self, label: str, y: float, *, limit: bool = False) -> None:
         texture = _lettering(label)
-        Color(*theme.MUTED)
+        Color(*(theme.STRONG if limit else theme.MUTED))
         Rectangle(texture=texture, size=texture.size, pos=(self.x, int(y - texture.height / 2)))
+        if limit:
+            for x in range(int(self._along(0)), int(self.right - dp(5)), int(dp(10))):
+                Rectangle(pos=(x, int(y)), size=(dp(5), 1))
+            return
         Color(*theme.RULE)
         Rectangle(pos=(self._along(0), int(y)), size=(self.width - sp(_AXIS_SP), 1))
 
@@ -73,28 +79,39 @@ class WaveChart(Drawing):
         return self.right - self.width * age_s / WAVE_S, self.center_y + value * self.height * 0.46
 
 
+@dataclass(frozen=True, slots=True)
+class Rates:
+    """The slices of a trend. Breathing has no limits."""
+
+    values: Sequence[float | None] = ()
+    limits: Limits | None = None
+    breathing: bool = False
+
+
 class TrendChart(Drawing):
-    def draw(self, data: Sequence[float | None]) -> None:
-        rates = [rate for rate in data if rate is not None]
+    def draw(self, data: Rates) -> None:
+        rates = [rate for rate in data.values if rate is not None]
         if not rates:
             self._say("No rates yet")
             return
-        # Round tens with a margin, so that noise is not blown up into drama.
-        low, high = 10 * math.floor(min(rates) / 10 - 0.3), 10 * math.ceil(max(rates) / 10 + 0.3)
-        bottom, height = self.y + dp(6), self.height - dp(14)
-        self._rule(f"{low} bpm", bottom)
-        self._rule(f"{high} bpm", bottom + height)
+        scale = scale_for(rates, data.limits)
+        bottom, height = self.y + dp(6), max(1, self.height - dp(14))
+        unit, colour = ("/ min", theme.CALM) if data.breathing else ("bpm", theme.GOOD)
+        for mark in scale.marks(sp(13) / height):
+            y = bottom + height * scale.share(mark)
+            self._rule(f"{mark:g} {unit}", y, limit=mark in scale.limits)
         points = [
             None
             if rate is None
-            else (
-                self._along((at + 0.5) / len(data)),
-                bottom + height * (rate - low) / (high - low),
-            )
-            for at, rate in enumerate(data)
+            else (self._along((at + 0.5) / len(data.values)), bottom + height * scale.share(rate))
+            for at, rate in enumerate(data.values)
         ]
-        for _, run in groupby(points, lambda point: point is None):
-            _curve([point for point in run if point])
+        passed = [
+            p if beyond(r, data.limits) else None for p, r in zip(points, data.values, strict=True)
+        ]
+        for layer, ink in ((points, colour), (passed, theme.STRONG)):
+            for _, run in groupby(layer, lambda point: point is None):
+                _curve([point for point in run if point], ink)
 
 
 class MotionChart(Drawing):
@@ -139,8 +156,8 @@ class WarningSign(Drawing):
         Ellipse(pos=(x - stroke * 1.3, foot + side * 0.12), size=(stroke * 2.6,) * 2)
 
 
-def _curve(points: Sequence[tuple[float, float]]) -> None:
-    Color(*theme.GOOD)
+def _curve(points: Sequence[tuple[float, float]], colour: Colour = theme.GOOD) -> None:
+    Color(*colour)
     if len(points) == 1:
         Ellipse(pos=(points[0][0] - dp(2), points[0][1] - dp(2)), size=(dp(4), dp(4)))
     elif points:

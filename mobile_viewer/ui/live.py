@@ -5,10 +5,11 @@ from kivy.uix.boxlayout import BoxLayout
 
 from mobile_viewer.state import WAVE_S
 from mobile_viewer.ui import theme
-from mobile_viewer.ui.charts import MotionChart, QualityBar, TrendChart, WaveChart
+from mobile_viewer.ui.charts import MotionChart, QualityBar, Rates, TrendChart, WaveChart
 from mobile_viewer.ui.parts import Card, Numeral, Pill, Tap, Text, column, fill, row, tall
-from mobile_viewer.view import View, Watch
+from mobile_viewer.view import Trend, View, Watch
 from rppg.readings import Status
+from rppg.trends import shows_breathing
 from rppg.words import NO_PULSE
 
 
@@ -32,10 +33,12 @@ class PulseCard(Card):
         self.rate.text = theme.rate_text(_leading_rate(watch))
         ink = theme.CALM if watch.breathing_leads else theme.TEXT
         self.rate.color = ink if _is_fresh(watch) else theme.MUTED
+        if watch.alarming:
+            self.rate.color = (*theme.STRONG[:3], 1 if _is_fresh(watch) else 0.55)
         self._why.text = _caption(watch)
         if reading:
             self._quality.text = f"QUALITY {reading.quality:.0%}"
-            self._bar.show((reading.quality, colour))
+            self._bar.show((reading.quality, theme.MUTED if watch.alarming else colour))
         below = [self._why] if self._why.text else [] if watch.rate_only else [self._foot]
         fill(self, self.heading, self.rate, *below)
 
@@ -68,11 +71,10 @@ class LiveScreen(BoxLayout):
         self._wave.show(watch.wave)
         trend = watch.trends[self.span % len(watch.trends)] if watch.trends else None
         span = f", LAST {theme.span_text(trend.span_s).upper()}" if trend else ""
-        self._trend_card.title.text, self._timeline_card.title.text = (
-            f"TREND{span}",
-            f"MOTION{span}",
-        )
-        self._trend.show(trend.bpm if trend else ())
+        rates = _rates(trend, watch) if trend else Rates()
+        self._trend_card.title.text = ("BREATHING" if rates.breathing else "PULSE") + span
+        self._timeline_card.title.text = f"MOTION{span}"
+        self._trend.show(rates)
         self._timeline.show(trend.motion if trend else ())
 
     def _arrange(self, *, wide: bool, rate_only: bool) -> None:
@@ -103,10 +105,19 @@ class NightScreen(BoxLayout):
         watch = view.watch
         motion = watch.reading.motion if watch.reading else None
         self._rate.text = theme.rate_text(_leading_rate(watch))
-        self._rate.color = (*theme.EMBER[:3], 1 if _is_fresh(watch) else 0.55)
-        self._words.text = _caption(watch) or "bpm" + (f"  ·  {motion.title()}" if motion else "")
+        self._words.color = ink = theme.FLARE if watch.alarming else theme.EMBER
+        self._rate.color = (*ink[:3], 1 if _is_fresh(watch) else 0.55)
+        # Red is close to ember, so the words say it too.
+        beside = theme.status_of(watch)[0] if watch.alarming else motion and motion.title()
+        self._words.text = _caption(watch) or "bpm" + (f"  ·  {beside}" if beside else "")
         if watch.breathing_leads:
             self._words.text = f"breaths a minute\n{watch.explanation}"
+
+
+def _rates(trend: Trend, watch: Watch) -> Rates:
+    if shows_breathing(trend.bpm, trend.breaths_per_min, bpm_now=watch.bpm):
+        return Rates(trend.breaths_per_min, breathing=True)
+    return Rates(trend.bpm, watch.limits)
 
 
 def _leading_rate(watch: Watch) -> float | None:

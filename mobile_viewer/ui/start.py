@@ -4,7 +4,8 @@ import os
 
 from rppg.errors import SetupError
 
-_PHONE_SIZE = (412, 860)
+_DESKTOP_SIZE = (860, 560)
+"""Fits a 1366 x 768 laptop screen with its title bar and panel, even when scaled to 125 %."""
 
 
 def open_window() -> None:
@@ -26,8 +27,8 @@ def open_window() -> None:
         for option in Config.options("input"):  # raw touch devices would double each click
             Config.remove_option("input", option)
         Config.set("input", "mouse", "mouse,disable_multitouch")
-        Config.set("graphics", "width", _PHONE_SIZE[0])
-        Config.set("graphics", "height", _PHONE_SIZE[1])
+        Config.set("graphics", "width", _DESKTOP_SIZE[0])
+        Config.set("graphics", "height", _DESKTOP_SIZE[1])
         Config.set("graphics", "minimum_width", 340)
         Config.set("graphics", "minimum_height", 340)
     from kivy.core.window import Window

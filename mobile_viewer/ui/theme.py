@@ -25,6 +25,7 @@ STRONG = _rgb(255, 116, 104)
 CALM = _rgb(124, 196, 255)  # breathing and a pause: a rate of breathing must not pass for a pulse
 ALARM = _rgb(176, 28, 36)
 EMBER = _rgb(214, 120, 52)  # little blue, for eyes used to the dark
+FLARE = _rgb(255, 56, 48)  # a rate beyond its limit, among embers
 
 GAP_DP = 10
 TARGET_DP = 56
@@ -56,7 +57,8 @@ def status_of(watch: Watch) -> tuple[str, Colour]:
         return _SILENCES[watch.contact]
     said, status = watch.headline, watch.reading.status
     colour = CALM if said and said.breathing_leads and said.calm else _STATUS_COLOURS[status]
-    return (said.status if said else STATUSES[status]).upper(), colour
+    word = said.status if said else STATUSES[status]
+    return word.upper(), STRONG if watch.alarming else colour
 
 
 def rate_text(rate: float | None) -> str:

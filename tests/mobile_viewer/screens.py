@@ -14,8 +14,9 @@ from mobile_viewer.state import ViewerState
 from mobile_viewer.ui.start import open_window
 from mobile_viewer.view import Device, Found, Route, View
 from rppg.link.heart_rate import HeartRateMeasurement
+from rppg.readings import Limits
 from tests.mobile_viewer.support import FakeClock, Linked
-from tests.support.nights import BODY, EMPTY, FACE
+from tests.support.nights import BODY, EMPTY, FACE, PULSE
 
 SIZES = {"portrait": (412, 860), "landscape": (860, 412)}
 STRAP = Device(Route.BLE, "F0:00:00:00:00:02", "Chest strap")
@@ -57,6 +58,14 @@ def cot_view(*stretches, paused=False):
     return View(device=FOUND[0].device, watch=linked.state.watch())
 
 
+def low_view():
+    linked = Linked(limits=Limits(low_bpm=80, high_bpm=210))
+    falling = [(replace(PULSE, bpm=max(62, 124 - 2 * step)), 3) for step in range(36)]
+    linked.night.play((PULSE, 150), *falling)
+    linked.state.acknowledge([episode.number for episode in linked.state.alerts.sounding])
+    return View(device=FOUND[0].device, watch=linked.state.watch())
+
+
 def scenes():
     calm, gone = demo_view(350), "Cannot reach the device: check that it is on and in range"
     return {
@@ -74,6 +83,9 @@ def scenes():
         "covered": ("Live", cot_view((FACE, 10), (BODY, 15))),
         "paused": ("Live", cot_view((EMPTY, 90), paused=True)),
         "paused_night": ("Night", cot_view((EMPTY, 90), paused=True)),
+        "low": ("Live", low_view()),
+        "low_night": ("Night", low_view()),
+        "live_flood": ("Live", replace(calm, flood_note="Some are ignored")),
         "devices": ("Devices", View(found=FOUND)),
     }
 

@@ -21,11 +21,21 @@ WORDS = {
     "alarm": {"Out of view or face covered", "SYNTHETIC  ·  CHECK ON THEM", "Acknowledge"},
     "lost": {"Connection lost", "Acknowledge"},
     "history": {"ONGOING", "ENDED", "Export CSV"},
-    "breathing": {"BREATHING", "BREATHS A MINUTE", "38", "Not visible", "Pause alerts"},
+    "breathing": {
+        "BREATHING",
+        "BREATHS A MINUTE",
+        "38",
+        "Not visible",
+        "BREATHING, LAST 5 MIN",
+        "Pause alerts",
+    },
     "breathing_night": {"38", "breaths a minute\nThe face is not in view"},
     "covered": {"Face may be covered; breathing seen", "Acknowledge"},
     "paused": {"Alerts paused", "Resume alerts", "Nobody in view"},
     "paused_night": {"Alerts paused", "until the sleeper has settled, 29 min at most"},
+    "low": {"BELOW LIMIT", "62", "PULSE, LAST 5 MIN"},
+    "low_night": {"62", "bpm  ·  BELOW LIMIT"},
+    "live_flood": {"MEASURING", "Some are ignored"},
     "devices": {"Nursery", "Scan"},
 }
 
@@ -42,7 +52,9 @@ def test_every_screen_says_its_state_in_words(tmp_path):
         width, height = screen["size"]
         has_rate = any(word.isdigit() for word in screen["words"])
         assert WORDS[name] | {"Not a medical device"} <= set(screen["words"]), key
-        assert has_rate == name.startswith(("live", "night", "held", "strap", "breathing")), key
+        assert has_rate == name.startswith(
+            ("live", "night", "held", "strap", "breathing", "low")
+        ), key
         assert screen["sounding"] == (name in ("alarm", "lost", "covered")), key
         assert screen["least_target"] >= 48, key
         assert (width > height) == (orientation == "landscape")

@@ -1,5 +1,6 @@
 """The app without its screens, over a pseudo-terminal."""
 
+import asyncio
 import sys
 import threading
 from contextlib import closing
@@ -63,9 +64,51 @@ def test_a_flood_of_readings_is_cut_short_and_lets_an_alert_through(monkeypatch)
     for bpm in (120,) * 100 + (80,) * 1000:
         link.take(vitals(bpm))
     assert state.watch().bpm == 120
-    assert "over 50 messages a second" in link.status
     link.take(raised())
     assert state.watch().sounding
+    assert "over 50 messages a second" in link.flood_note
+    state.clock.now_s += 5
+    assert not link.flood_note
+
+
+def test_a_lost_connection_is_never_called_connected():
+    state = ViewerState(FakeClock())
+    link = supervisor.Supervisor(demo.TRANSPORT, Device(Route.DEMO, ""), state)
+
+    async def statuses():
+        running = asyncio.create_task(link._stay(None))
+        await asyncio.sleep(0)
+        before = link.status
+        state.clock.now_s += 15
+        running.cancel()
+        return before, link.status
+
+    before, after = asyncio.run(statuses())
+    assert before.startswith("Connected")
+    assert after.startswith("The device sends nothing")
+
+
+def test_built_in_ports_are_listed_only_on_request(monkeypatch):
+    def port(device, **fields):
+        info = serial_port.ListPortInfo(device, skip_link_detection=True)
+        vars(info).update(fields)
+        return info
+
+    plugged = [
+        port("/dev/ttyACM0", vid=0x2341),
+        port("/dev/rfcomm0"),
+        port("/dev/cu.Nursery"),
+        port("COM7", hwid=r"BTHENUM\{00001101}"),
+    ]
+    own = ("ttyS0", "ttyAMA0", "cu.debug-console", "cu.wlan-debug", "cu.Bluetooth-Incoming-Port")
+    built_in = [port("COM1", hwid=r"ACPI\PNP0501"), *(port(f"/dev/{name}") for name in own)]
+    monkeypatch.setattr(serial_port.list_ports, "comports", lambda: plugged + built_in)
+    for transport, ports in (
+        (serial_port.TRANSPORT, plugged),
+        (serial_port.WITH_BUILT_IN, plugged + built_in),
+    ):
+        found = asyncio.run(transport.scan())
+        assert {each.device.address for each in found} == {each.device for each in ports}
 
 
 def test_garbage_suggests_the_baud_rate_and_an_acknowledgement_gets_back(tmp_path, port):
