@@ -2,13 +2,13 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TextIO
 
 from rppg import words
 from rppg.outlets import LiveRun, Outlet
-from rppg.readings import AlertState, Update
+from rppg.readings import Alert, AlertKind, AlertState, Update
 from rppg.view.keys import AcknowledgeSignal, EnterKey
 from rppg.view.terminal import StatusLine
 from rppg.view.wording import clock
@@ -26,11 +26,15 @@ def open_terminal(stream: TextIO, run: LiveRun) -> Iterator[Outlet]:
     acknowledge = partial(run.acknowledge, None)
     has_keyboard = sys.stdin is not None and sys.stdin.isatty()
     if has_keyboard:
-        yield EnterKey(sys.stdin, acknowledge)
+        letters = {}
+        if run.pause:
+            yield (pause := _PauseKey(run.pause))
+            letters["p"] = pause.press
+        yield EnterKey(sys.stdin, acknowledge, letters)
     if AcknowledgeSignal.available():
         yield AcknowledgeSignal(acknowledge)
     if sys.stderr.isatty():
-        yield _EventLines(" (Enter acknowledges)" if has_keyboard else "")
+        yield _EventLines(has_keyboard=has_keyboard)
 
 
 class _Heading:
@@ -48,19 +52,45 @@ class _Heading:
         pass
 
 
+class _PauseKey:
+    """Follows the alerts, because a pause also ends by itself or from another screen."""
+
+    def __init__(self, pause: Callable[[bool], None]) -> None:
+        self._pause = pause
+        self._paused = False
+
+    def press(self) -> None:
+        self._pause(not self._paused)
+
+    def send(self, update: Update) -> None:
+        if update.alerts is not None:
+            self._paused = any(alert.kind is AlertKind.PAUSED for alert in update.alerts)
+
+    def close(self) -> None:
+        pass
+
+
 class _EventLines:
     """A terminal's status line is overwritten, so what happened gets lines that stay."""
 
-    def __init__(self, advice: str) -> None:
-        self._advice = advice
+    def __init__(self, *, has_keyboard: bool) -> None:
+        self._has_keyboard = has_keyboard
 
     def send(self, update: Update) -> None:
         for event in update.events:
             alert = next((a for a in update.alerts or () if a.kind is event.kind), None)
             raised = alert if event.state is AlertState.RAISED else None
-            advice = self._advice if raised and raised.sounding else ""
+            advice = _advice(raised) if raised and self._has_keyboard else ""
             text = (raised or event.kind).text
             log.warning("%s %s: %s%s", clock(event.time_s), event.state, text, advice)
 
     def close(self) -> None:
         pass
+
+
+def _advice(alert: Alert) -> str:
+    if alert.kind is AlertKind.PAUSED:
+        return " (P, then Enter, resumes)"
+    if alert.sounding and alert.kind.about_sleeper:
+        return " (Enter acknowledges; P, then Enter, pauses)"
+    return " (Enter acknowledges)" if alert.sounding else ""

@@ -22,6 +22,7 @@ from rppg.skin.samples import Outline
 from rppg.view import canvas, charts
 from rppg.view.banner import draw_banner
 from rppg.view.canvas import Box, Font
+from rppg.view.lead import Lead, badge, digits
 from rppg.view.picture import Region, draw_picture
 from rppg.view.wording import clock
 
@@ -42,10 +43,7 @@ _LABEL = Font(14, 500)
 _BODY = Font(21)
 _HEADING = Font(22, 600)
 _BREATHS = Font(36, 600)
-_NUMBER = Font(144, 600)
-_HELD_NUMBER = Font(144, 300)
 
-_STATUS_COLOURS = {Status.MEASURING: canvas.GOOD, Status.HELD: canvas.CAUTION}
 # Bars lit, and their colour.
 _MOTION_METER: dict[Motion | None, tuple[int, canvas.Colour]] = {
     Motion.STATIONARY: (1, canvas.GOOD),
@@ -72,6 +70,7 @@ class Desk:
         self._name = _SMALL.shorten(name.encode(errors="replace").decode(), _NAME_PX)
         self._room = _HEADING.clip(room or "rppg", _ROOM_PX)
         self._profile = words.profile(subject, limits)
+        self._limits = limits
         self._region = region
         self._subject = subject
         self._synthetic = synthetic
@@ -108,11 +107,11 @@ class Desk:
         else:
             draw_picture(PICTURE.of(image), frame, outline, self._region)
         if self._synthetic:
-            _badge(
-                image, "SYNTHETIC SUBJECT", (PICTURE.left + 12, PICTURE.top + 12), canvas.CAUTION
-            )
+            badge(image, "SYNTHETIC SUBJECT", (PICTURE.left + 12, PICTURE.top + 12), canvas.CAUTION)
         # Noise, scaled up, looks like a pulse: only a confirmed wave gets the colour of one.
         colour = canvas.GOOD if latest.status is Status.MEASURING else canvas.RULE
+        if words.beyond(latest.bpm, self._limits) and latest.status is Status.MEASURING:
+            colour = canvas.STRONG
         charts.draw_wave(_chart_area(WAVE).of(image), self._wave, now_s, colour)
         return image
 
@@ -129,7 +128,8 @@ class Desk:
         pause = "resume" if self.paused else "pause"
         keys = f"A to acknowledge alerts, P to {pause} them, Q or Esc to quit"
         _SMALL.draw_right(image, keys, (RATE.right, footer), canvas.MUTED)
-        said = words.headline(latest, self._subject)
+        said = words.headline(latest, self._subject, self._limits)
+        trend = "BREATHING" if charts.trend_is_breathing(self._readings) else "PULSE"
 
         canvas.rounded(image, PICTURE, canvas.CARD, radius=0)
         for box, label in (
@@ -137,19 +137,18 @@ class Desk:
             (MOTION, "MOTION"),
             (BREATHING, "PULSE" if said.breathing_leads else "BREATHING"),
             (WAVE, f"PULSE WAVE, LAST {charts.WAVE_SPAN_S} S"),
-            (TREND, f"TREND, LAST {charts.TREND_SPAN_S // 60} MIN"),
+            (TREND, f"{trend}, LAST {charts.TREND_SPAN_S // 60} MIN"),
         ):
             canvas.rounded(image, box, canvas.CARD)
             _LABEL.draw(image, label, (box.left + _PAD, box.top + 28), canvas.MUTED)
+        _draw_lead(RATE.of(image), Lead(latest, said))
         if said.breathing_leads:
-            _draw_leading_breaths(RATE.of(image), latest.breaths_per_min, said)
             _BODY.draw(BREATHING.of(image), words.NO_PULSE, (_PAD, 66), canvas.MUTED)
         else:
-            _draw_rate(RATE.of(image), latest, said)
             _draw_breathing(BREATHING.of(image), latest.breaths_per_min)
         _draw_motion(MOTION.of(image), latest.motion)
         draw_banner(BANNER.of(image), self._alerts, latest.time_s)
-        charts.draw_trend(_chart_area(TREND).of(image), self._readings)
+        charts.draw_trend(_chart_area(TREND).of(image), self._readings, self._limits)
         return image
 
 
@@ -157,70 +156,31 @@ def _chart_area(card: Box) -> Box:
     return Box(card.left + _PAD, card.top + 40, card.width - 2 * _PAD, card.height - 52)
 
 
-def _badge(image: Image, text: str, corner: canvas.Pixel, colour: canvas.Colour) -> None:
-    canvas.rounded(image, Box(*corner, _LABEL.width(text) + 24, 27), colour, radius=13)
-    _LABEL.draw(image, text, (corner[0] + 12, corner[1] + 18), canvas.BACKGROUND)
-
-
-def _draw_status(card: Image, status: str, colour: canvas.Colour) -> None:
-    _badge(
-        card, status.upper(), (RATE.width - _PAD - _LABEL.width(status.upper()) - 24, 14), colour
-    )
-
-
-def _draw_hint(card: Image, hint: str) -> None:
-    for row, text in enumerate(_BODY.wrap(hint, RATE.width - 2 * _PAD)[:2]):
+def _draw_lead(card: Image, lead: Lead) -> None:
+    lead.draw_badge(card, (RATE.width - _PAD, 14))
+    unit = "breaths a minute" if lead.said.breathing_leads else "bpm"
+    _BODY.draw(card, unit, (lead.draw_number(card, (_PAD, 180), 144) + 12, 180), canvas.MUTED)
+    for row, text in enumerate(_BODY.wrap(lead.hint, RATE.width - 2 * _PAD)[:2]):
         _BODY.draw(card, text, (_PAD, 254 + 30 * row), canvas.TEXT)
+    if not lead.hint:
+        _draw_quality(
+            card, lead.reading.quality, canvas.MUTED if lead.said.alarming else canvas.GOOD
+        )
 
 
-def _draw_leading_breaths(card: Image, per_min: float | None, said: words.Headline) -> None:
-    _draw_status(card, said.status, canvas.CALM if said.calm else canvas.MUTED)
-    if per_min is None:
-        end = _HELD_NUMBER.draw(card, "--", (_PAD, 180), canvas.MUTED)
-    else:
-        end = _NUMBER.draw(card, _digits(per_min), (_PAD, 180), canvas.CALM)
-    _BODY.draw(card, "breaths a minute", (end + 12, 180), canvas.MUTED)
-    _draw_hint(card, said.hint)
-
-
-def _draw_rate(card: Image, reading: Reading, said: words.Headline) -> None:
-    colour = _STATUS_COLOURS.get(reading.status, canvas.MUTED)
-    _draw_status(card, said.status, colour)
-
-    # A held rate differs in weight and words as well as in colour.
-    held = reading.status is Status.HELD
-    if reading.bpm is None:
-        end = _HELD_NUMBER.draw(card, "--", (_PAD, 180), canvas.MUTED)
-    elif held:
-        end = _HELD_NUMBER.draw(card, _digits(reading.bpm), (_PAD, 180), colour)
-    else:
-        end = _NUMBER.draw(card, _digits(reading.bpm), (_PAD, 180), canvas.TEXT)
-    _BODY.draw(card, "bpm", (end + 12, 180), canvas.MUTED)
-
-    if reading.reason:
-        _draw_hint(card, f"Last good rate. {said.hint}" if held else said.hint)
-    else:
-        _draw_quality(card, reading.quality)
-
-
-def _digits(bpm: float) -> str:
-    """The font's zero is slashed, and from across a room 70 would read as 78."""
-    return f"{bpm:.0f}".replace("0", "O")
-
-
-def _draw_quality(card: Image, quality: float) -> None:
+def _draw_quality(card: Image, quality: float, colour: canvas.Colour) -> None:
     _LABEL.draw(card, "SIGNAL QUALITY", (_PAD, 262), canvas.MUTED)
     _LABEL.draw_right(card, f"{quality:.0%}", (RATE.width - _PAD, 262), canvas.MUTED)
     width = RATE.width - 2 * _PAD
     canvas.rounded(card, Box(_PAD, 276, width, 9), canvas.RULE, radius=4)
-    canvas.rounded(card, Box(_PAD, 276, max(9, round(width * quality)), 9), canvas.GOOD, radius=4)
+    canvas.rounded(card, Box(_PAD, 276, max(9, round(width * quality)), 9), colour, radius=4)
 
 
 def _draw_breathing(card: Image, breaths_per_min: float | None) -> None:
     if breaths_per_min is None:
         end = _BREATHS.draw(card, "--", (_PAD, 70), canvas.MUTED)
     else:
-        end = _BREATHS.draw(card, _digits(breaths_per_min), (_PAD, 70), canvas.TEXT)
+        end = _BREATHS.draw(card, digits(breaths_per_min), (_PAD, 70), canvas.TEXT)
     _SMALL.draw(card, "a minute", (end + 8, 70), canvas.MUTED)
 
 

@@ -1,41 +1,52 @@
-"""Acknowledging without the window: Enter in the terminal, or a signal to a service."""
+"""Steering without the window: keys in the terminal, or a signal to a service."""
 
 import os
 import select
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import TextIO
 
 from rppg.readings import Update
 
+_LONGEST_LINE = 1024
+
 
 class EnterKey:
     """An outlet that looks for Enter. It leaves the terminal's modes alone, so none can stick."""
 
-    def __init__(self, terminal: TextIO, acknowledge: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        terminal: TextIO,
+        acknowledge: Callable[[], None],
+        letters: Mapping[str, Callable[[], None]] | None = None,
+    ) -> None:
+        """One of `letters`, alone before Enter, does its own work. Any other line acknowledges."""
         self._terminal = terminal
         self._acknowledge = acknowledge
+        self._letters = letters or {}
+        self._line = ""
 
     def send(self, update: Update) -> None:
         with suppress(OSError, ValueError):  # the terminal has gone
-            if self._pressed():
-                self._acknowledge()
+            *lines, self._line = (self._line[-_LONGEST_LINE:] + self._typed()).split("\n")
+            for line in lines:
+                self._letters.get(line.strip().lower(), self._acknowledge)()
 
     def close(self) -> None:
         pass
 
-    def _pressed(self) -> bool:
+    def _typed(self) -> str:
         if sys.platform == "win32":
             import msvcrt
 
-            return msvcrt.kbhit() and msvcrt.getwch() == "\r"
+            return msvcrt.getwch().replace("\r", "\n") if msvcrt.kbhit() else ""
         descriptor = self._terminal.fileno()
         if not select.select([descriptor], [], [], 0)[0] or _in_background(descriptor):
-            return False
-        return b"\n" in os.read(descriptor, 1024)
+            return ""
+        return os.read(descriptor, _LONGEST_LINE).decode(errors="replace")
 
 
 class AcknowledgeSignal:

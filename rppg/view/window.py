@@ -1,5 +1,6 @@
 """The desk view on screen, through OpenCV's highgui. Ask `display_problem` before opening it."""
 
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -79,6 +80,8 @@ class DeskWindow:
 
     def _closed_by_user(self) -> bool:
         """Some back ends never report a window as visible: only a change counts."""
+        if sys.platform == "darwin":  # no close button there, and a minimised window is invisible
+            return False
         try:
             visible = cv2.getWindowProperty(TITLE, cv2.WND_PROP_VISIBLE) >= 1
         except cv2.error:  # Qt, once its last window has gone

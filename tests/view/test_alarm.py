@@ -1,17 +1,21 @@
+import io
 import os
 import queue
 import select
 import sys
 import wave
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
+from rppg.outlets.terminal import open_terminal
 from rppg.readings import Alert, AlertKind, Update
 from rppg.view import banner, canvas, tones
 from rppg.view.desk import BANNER, BREATHING, Desk
 from rppg.view.keys import EnterKey
 from rppg.view.sound import Siren, Speaker, tone_for
+from tests.support.nights import PULSE, Night
 from tests.support.runs import TIMEOUT_S, measuring, update
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a shell and terminals")
@@ -82,3 +86,22 @@ def test_enter_acknowledges_once():
         key.send(Update())
         key.send(Update())
     assert presses == ["enter"]
+
+
+def test_p_pauses_and_resumes_from_the_terminal(monkeypatch):
+    ours, theirs = os.openpty()
+    night = Night()
+    run = Mock(subject="infant", limits=None, synthetic=False, pause=night.engine.pause)
+    run.remote.room_name.return_value = None
+    with os.fdopen(theirs) as terminal, os.fdopen(ours, "wb", buffering=0) as keyboard:
+        monkeypatch.setattr(sys, "stdin", terminal)
+        outlets = list(open_terminal(io.StringIO(), run))
+        night.outlets = [outlet.send for outlet in outlets]
+        for typed, paused in ((b"p\n", True), (b"pp\n", True), (b"P\n", False)):
+            keyboard.write(typed)
+            select.select([terminal], [], [], TIMEOUT_S)
+            night.play((PULSE, 2))
+            assert ("paused" in night.alerts) == paused
+        for outlet in outlets:
+            outlet.close()
+    run.acknowledge.assert_called_once()

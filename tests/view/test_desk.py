@@ -1,12 +1,14 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from rppg.readings import Motion, Reason, Update, WavePoint
+from rppg.readings import Limits, Motion, Reason, Update, WavePoint
 from rppg.skin.samples import Outline
 from rppg.view import canvas
 from rppg.view.desk import MOTION, PICTURE, RATE, TREND, WAVE, Desk
+from tests.support.nights import BODY
 from tests.support.runs import held, measuring, silent
 
 FRAME = np.full((480, 640, 3), 100, np.uint8)
@@ -86,3 +88,32 @@ def test_the_outline_follows_the_picture_and_leaves_the_frame_alone():
 def test_only_the_demo_is_labelled_synthetic():
     assert where(PICTURE.of(drawn(synthetic=True)), canvas.CAUTION).sum() > 2000
     assert not where(PICTURE.of(drawn()), canvas.CAUTION).any()
+
+
+@pytest.mark.parametrize(
+    ("bpm", "alarming"), [(62, True), (80.4, True), (81, False), (209, False), (210, True)]
+)
+def test_a_rate_looks_alarming_where_its_alert_would_begin(bpm, alarming):
+    card = RATE.of(drawn(measuring(1, bpm), limits=Limits(low_bpm=80, high_bpm=210)))
+    assert (where(card, canvas.STRONG).sum() > 3000) == alarming
+    assert where(card, canvas.GOOD).any() != alarming
+
+
+def test_the_trend_lies_between_its_limits():
+    readings = [measuring(t, 145) for t in range(30)]
+    chart = TREND.of(drawn(*readings, limits=Limits(low_bpm=80, high_bpm=210)))[:, 100:]
+    high, low = np.flatnonzero(where(chart, canvas.STRONG).any(axis=1))
+    assert np.nonzero(where(chart, canvas.GOOD))[0].mean() == pytest.approx((high + low) / 2, abs=1)
+
+
+def test_breathing_takes_the_trend_until_a_pulse_shows():
+    night = [replace(BODY, time_s=t) for t in range(30)]
+    assert where(TREND.of(drawn(*night, subject="infant")), canvas.CALM).any()
+    chart = TREND.of(drawn(*night, measuring(30, 120), subject="infant"))
+    assert where(chart, canvas.GOOD).any()
+    assert not where(chart, canvas.CALM).any()
+
+
+def test_the_words_for_an_empty_room_have_their_card_to_themselves():
+    card = MOTION.of(drawn(silent(1, motion=Motion.ABSENT)))
+    assert not (card[22:40, -90:-15] != canvas.CARD).any()
