@@ -91,7 +91,7 @@ def _add_web(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--web-still",
         action="store_true",
-        help="let the dashboard show the camera's picture, for aiming",
+        help="let the dashboard show the camera's live picture, which is never stored",
     )
 
 

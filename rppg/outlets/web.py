@@ -35,7 +35,7 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         subject=run.subject,
         profile=words.profile(run.subject, run.limits),
     )
-    board = MonitorBoard(about, run.acknowledge, pause=run.pause)
+    board = MonitorBoard(about, run.acknowledge, pause=run.pause, limits=run.limits)
     dashboard = Dashboard(
         board,
         parse_address(address),

@@ -8,7 +8,9 @@ from rppg.capture.opencv import require_opencv
 from rppg.capture.source import Item
 
 _STILL_SIDE_PX = 640
-"""Enough to aim a camera by."""
+"""Fills the width of a phone."""
+_JPEG_QUALITY = 75
+"""Several are sent each second, and a higher quality spends its bytes on the camera's noise."""
 
 
 class Latest:
@@ -34,4 +36,4 @@ class Latest:
         if (scale := _STILL_SIDE_PX / max(image.shape[:2])) < 1:
             size = [max(1, round(side * scale)) for side in image.shape[1::-1]]
             image = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
-        return bytes(cv2.imencode(".jpg", image)[1])
+        return bytes(cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1])

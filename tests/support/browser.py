@@ -74,6 +74,15 @@ class Phone:
             self.page.wait_for_timeout(50)
         raise AssertionError(f"never true: {expression}")
 
+    def wait_for_colour(self, canvas, rgb):
+        """Until something is drawn on it in this colour, at full strength."""
+        self.wait_until(f"""(() => {{
+            const canvas = document.querySelector("{canvas}");
+            const {{ data }} = canvas.getContext("2d").getImageData(0, 0, 2000, 400);
+            const wanted = [...{rgb}, 255];
+            return data.some((_, n) => n % 4 === 0 && wanted.every((v, k) => data[n + k] === v));
+        }})()""")
+
     def wake_after(self, seconds):
         """As a phone's sleep looks to a page: the date jumps, and no timer ran."""
         self.page.evaluate("ms => { probe.sleptMs += ms; }", seconds * 1000)

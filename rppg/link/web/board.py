@@ -12,7 +12,7 @@ from typing import ClassVar
 from rppg import words
 from rppg.link.web.episodes import Episode, EpisodeBook
 from rppg.link.web.page import View
-from rppg.readings import Alert, Reading, Status
+from rppg.readings import Alert, Limits, Reading, Status
 
 Json = dict[str, object]
 
@@ -94,9 +94,9 @@ def reading_json(reading: Reading, at_s: float, subject: str = "adult") -> Json:
     }
 
 
-def current_json(reading: Reading, at_s: float, subject: str) -> Json:
+def current_json(reading: Reading, at_s: float, subject: str, limits: Limits | None = None) -> Json:
     """With what a screen says of it."""
-    headline = asdict(words.headline(reading, subject))
+    headline = asdict(words.headline(reading, subject, limits))
     return {**reading_json(reading, at_s, subject), "headline": headline}
 
 

@@ -11,6 +11,7 @@ from rppg.link.web.access import Token
 from rppg.link.web.address import Address, is_loopback, listen, reachable
 from rppg.link.web.board import Board
 from rppg.link.web.invitation import save_privately, show_on_terminal
+from rppg.link.web.picture import SharedPicture
 from rppg.link.web.server import Routes, WebServer
 
 _log = logging.getLogger(__name__)
@@ -27,7 +28,7 @@ class Dashboard:
         still_jpeg: Callable[[], bytes | None] | None = None,
     ) -> None:
         self._token = Token(token, on_network=not is_loopback(address))
-        routes = Routes(board, self._token, still_jpeg)
+        routes = Routes(board, self._token, still_jpeg and SharedPicture(still_jpeg).jpeg)
         with ExitStack() as stack:
             listener = stack.enter_context(listen(address))
             self.address = replace(address, port=listener.getsockname()[1])

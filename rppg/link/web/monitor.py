@@ -10,7 +10,7 @@ from rppg.link.wave import WavePacker
 from rppg.link.web.board import Board, Cursor, Json, current_json, pause_note, reading_json
 from rppg.link.web.episodes import Cause, Episode
 from rppg.link.wire import WAVE_INDEXES, WAVE_PEAK, WAVE_RATE_HZ, Wave
-from rppg.readings import Alert, AlertKind, Reading, Update
+from rppg.readings import Alert, AlertKind, Limits, Reading, Update
 
 MAX_RECORDS = 12 * 3600  # the longest trend, for a page that is opened in the morning
 RECORDS_PER_ANSWER = 600  # about 120 kB: catching up must not hold back the current reading
@@ -40,11 +40,13 @@ class MonitorBoard(Board):
         clock: Callable[[], float] = time.monotonic,
         *,
         pause: Callable[[bool], None] | None = None,
+        limits: Limits | None = None,
     ) -> None:
         super().__init__(clock)
         self._about = about
         self._acknowledge = acknowledge
         self._pause = pause
+        self._limits = limits
         self._alerts: tuple[Alert, ...] = ()
         self._records: deque[tuple[Reading, float]] = deque(maxlen=MAX_RECORDS)
         self._record_count = 0
@@ -96,7 +98,8 @@ class MonitorBoard(Board):
         return {
             "cursor": asdict(Cursor(self._revision, self._record_count - owed + given)),
             "about": asdict(self._about),
-            "reading": current_json(*latest, subject) if latest else None,
+            "reading": current_json(*latest, subject, self._limits) if latest else None,
+            "limits": self._limits and asdict(self._limits),
             "can_pause": self._pause is not None,
             "pause_note": pause_note(self._alerts, latest[0] if latest else None),
             "records": [reading_json(*record, subject) for record in reversed(newest_first)],

@@ -12,8 +12,8 @@ from rppg import words
 
 View = Literal["monitor", "rooms"]
 
-_SHARED_SCRIPTS = ("basics", "link", "alerts", "siren", "alarm", "pause", "export")
-_VIEW_SCRIPTS = {"monitor": ("charts", "monitor"), "rooms": ("rooms",)}
+_SHARED_SCRIPTS = ("basics", "link", "alerts", "siren", "alarm", "pause", "export", "tabs")
+_VIEW_SCRIPTS = {"monitor": ("charts", "picture", "monitor"), "rooms": ("rooms",)}
 _WORDS = {
     "motions": words.MOTIONS,
     "noPulse": words.NO_PULSE,

@@ -195,7 +195,8 @@ def _as_json(room: _Room) -> Json:
         "name": state.name,
         "online": state.online,
         "synthetic": state.synthetic,
-        "reading": state.reading and current_json(state.reading, room.heard_s, state.subject),
+        "reading": state.reading
+        and current_json(state.reading, room.heard_s, state.subject, state.limits),
         "profile": words.profile(state.subject, state.limits) if state.limits else "",
         "can_pause": state.online and state.can_pause,
         "pause_note": pause_note(state.alerts, state.reading),

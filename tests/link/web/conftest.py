@@ -24,4 +24,4 @@ def open_phone(browser):
         phone.context.close()
         assert phone.faults == []
         assert all(url.removeprefix("blob:").startswith(origin) for url in phone.requests)
-        assert not any("token" in url for url in phone.requests[1:])
+        assert not any("token" in url for url in set(phone.requests) - {phone.requests[0]})

@@ -2,27 +2,23 @@
 
 import csv
 import json
-import threading
 from contextlib import closing
 from dataclasses import replace
 from urllib.request import urlopen
 
-import cv2
-import numpy as np
 import pytest
 
 from rppg.link.web.address import Address
 from rppg.link.web.dashboard import Dashboard
 from rppg.link.web.monitor import About, MonitorBoard
-from rppg.readings import Alert, AlertKind, Reason, Update
+from rppg.readings import Alert, AlertKind, Reason
 from tests.support.browser import NO_RATE, serving
+from tests.support.cot_page import LOW, TOKEN, Cot
 from tests.support.mosquitto import wait_for
 from tests.support.nights import BODY, EMPTY, FACE, PULSE, Night
-from tests.support.runs import held, measuring, silent, write_trace
+from tests.support.runs import held, silent, write_trace
 
-TOKEN = "a-token-for-the-tests"
 HIGH_NOTE_HZ, LOW_NOTE_HZ = 1175, 392
-LOW = Alert(kind=AlertKind.PULSE_LOW, since_s=0)
 ABSENT = Alert(kind=AlertKind.ABSENT, since_s=0)
 
 
@@ -36,7 +32,7 @@ def test_a_night_with_a_real_monitor(open_phone, tmp_path, monkeypatch):
         phone = open_phone(f"{url}?token={TOKEN}")
         phone.expect("#contact").to_have_text("Live")
         phone.tap("#arm")
-        phone.expect("#status").to_have_text("Measuring")
+        phone.expect("#status").to_have_text("Above limit")
         assert int(phone.page.text_content("#bpm")) == pytest.approx(96, abs=5)
         phone.expect("#synthetic").to_be_hidden()
         phone.expect("#still-card").to_be_hidden()
@@ -76,37 +72,6 @@ def test_a_night_with_a_real_monitor(open_phone, tmp_path, monkeypatch):
         phone.expect("#raised li").to_have_count(0)
 
 
-class Cot:
-    """A real server, fed whatever the test sets. It never confirms an acknowledgement."""
-
-    def __init__(self, *, port=0, token=TOKEN):
-        self.reading, self.alerts, self.asked, self.stills = measuring(0, 188), (), [], 0
-        about = About(title="<img src=x onerror=alert(1)>", synthetic=True, still=True)
-        self.board = MonitorBoard(about, self.asked.append)
-        self._dashboard = Dashboard(self.board, Address("127.0.0.1", port), token, self._still)
-        self.port = self._dashboard.address.port
-        self.url = f"http://127.0.0.1:{self.port}/?token={token}"
-        self._frozen = threading.Event()
-        self._feeder = threading.Thread(target=self._feed)
-        self._feeder.start()
-
-    def freeze(self):
-        self._frozen.set()
-        self._feeder.join()
-
-    def close(self):
-        self.freeze()
-        self._dashboard.close()
-
-    def _feed(self):
-        while not self._frozen.wait(0.2):
-            self.board.send(Update(readings=(self.reading,), alerts=self.alerts))
-
-    def _still(self):
-        self.stills += 1
-        return bytes(cv2.imencode(".jpg", np.zeros((48, 64, 3), np.uint8))[1])
-
-
 @pytest.fixture
 def cot():
     with closing(Cot()) as opened:
@@ -126,9 +91,6 @@ def test_what_the_page_shows(cot, open_phone):
     cot.reading = silent(2, Reason.TOO_DARK, estimate_bpm=80)
     phone.expect("#why").to_have_text("Too dark: add light")
     phone.expect("#bpm").to_have_text(NO_RATE)
-    assert cot.stills == 0
-    phone.tap("#show-still")
-    phone.wait_until("document.getElementById('still').naturalWidth === 64")
 
 
 def test_an_unarmed_page_says_so_even_over_an_alert(cot, open_phone):

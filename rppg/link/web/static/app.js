@@ -5,6 +5,7 @@ const RESEND_S = 1;
 
 const openedS = now();
 const book = new AlertBook();
+const tabs = new Tabs(() => refresh());
 const view = new View(book);
 const alarm = new AlarmScreen(book);
 const pastAlerts = new EpisodeList(byId("history"), book);
@@ -27,6 +28,7 @@ function refresh() {
   document.body.classList.toggle("armed", siren.armed);
   const note = silentS >= STALE_S ? silenceNote() : "";
   alarm.show(sounding, note || view.context);
+  if (sounding.length && tabs.current === "history") tabs.open("live"); // to be there once it is acknowledged
   document.title = sounding.length ? `ALERT: ${sounding[0].text}` : book.episodes.some((e) => isPause(e) && isOpen(e)) ? `rppg: ${WORDS.paused}` : "rppg";
   showContact(silentS, note);
   view.show();

@@ -58,10 +58,15 @@ function arrange(parent, children) {
   }
 }
 
-/** How to show the large number of a reading, which is null when there is no current one. */
-function rateOf(reading) {
+/** How to show the large number of a reading, which is null when there is no current one. `raised` are its open alerts. */
+function rateOf(reading, raised = []) {
   const breaths = Boolean(reading?.headline.breathing_leads);
   const rate = breaths ? reading.breaths_per_min : reading?.bpm;
-  const look = breaths && reading.headline.calm ? "breathing" : rate == null ? "blank" : reading.status;
-  return { breaths, look, text: rate == null ? NO_RATE : String(Math.round(rate)), unit: breaths ? "breaths a minute" : "bpm" };
+  const usual = breaths && reading.headline.calm ? "breathing" : rate == null ? "blank" : reading.status;
+  // An alert outlasts the crossing of its limit, and nothing may look well beside it.
+  const kinds = breaths ? ["no_breathing_motion"] : rate == null ? [] : ["pulse_low", "pulse_high"];
+  const alert = raised.find((episode) => kinds.includes(episode.kind));
+  const look = reading?.headline.alarming || alert ? "beyond" : usual;
+  const status = alert && reading.status === "measuring" && !reading.headline.alarming ? alert.text : reading?.headline.status;
+  return { breaths, look, status, text: rate == null ? NO_RATE : String(Math.round(rate)), unit: breaths ? "breaths a minute" : "bpm" };
 }

@@ -1,10 +1,15 @@
-// The wave, the trend and the motion timeline.
+// The wave, the trends and the motion timeline.
 
 /** Three seconds each in the shortest span, so that a late reading leaves no hole. */
 const SLICES = 100;
 /** Least notable first. A slice shows the most notable: a short absence is not averaged away. */
 const MOTIONS = ["stationary", "mild", "strong", "absent"];
 const AXIS_PX = 32;
+const LABEL_PX = 14;
+/** The shortest alert is drawn this wide. */
+const MARK_PX = 3;
+const PULSE_CHART = { tone: "good", nothing: "No pulse seen in this time" };
+const BREATHING_CHART = { tone: "calm", nothing: "No breathing rate in this time" };
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
@@ -37,48 +42,102 @@ function drawWave(canvas, samples, capacity, trusted) {
   trace(pen, samples, x, (value) => height / 2 - value * (height / 2 - 3), trusted ? "good" : "rule");
 }
 
+/** The mean and the extremes of the rates in one slice. */
+class Spread {
+  low = Infinity;
+  high = -Infinity;
+  #total = 0;
+  #count = 0;
+
+  add(rate) {
+    if (rate == null) return;
+    [this.low, this.high] = [Math.min(this.low, rate), Math.max(this.high, rate)];
+    [this.#total, this.#count] = [this.#total + rate, this.#count + 1];
+  }
+
+  get mean() {
+    return this.#count ? this.#total / this.#count : null;
+  }
+}
+
 /** The last `spanS` in equal slices, oldest first. Only fresh rates count. */
 function slicesOf(records, spanS) {
   const indexOf = (timeS) => Math.floor((timeS * SLICES) / spanS);
   const first = indexOf(now()) - SLICES + 1;
-  const slices = Array.from({ length: SLICES }, () => ({ total: 0, count: 0, motion: -1 }));
+  const slices = Array.from({ length: SLICES }, () => ({ pulse: new Spread(), breathing: new Spread(), motion: -1 }));
   for (let n = records.length - 1; n >= 0 && indexOf(records[n].atS) >= first; n--) {
-    const { atS, status, bpm, motion } = records[n];
+    const { atS, status, bpm, breaths_per_min, motion } = records[n];
     const slice = slices[Math.min(indexOf(atS) - first, SLICES - 1)];
     slice.motion = Math.max(slice.motion, MOTIONS.indexOf(motion));
-    if (status === "measuring" && bpm !== null) [slice.total, slice.count] = [slice.total + bpm, slice.count + 1];
+    if (status === "measuring") slice.pulse.add(bpm);
+    slice.breathing.add(breaths_per_min);
   }
-  return slices.map(({ total, count, motion }) => ({ bpm: count ? total / count : null, motion: MOTIONS[motion] }));
+  return slices.map((slice) => ({ ...slice, motion: MOTIONS[slice.motion] }));
 }
 
-function drawTrend(canvas, slices) {
+/**
+ * A line through the means of `spreads`, over their extremes, so that a long span hides no dip.
+ * `alerts` are [from, to] as shares of the width. What lies beyond `limits` is red.
+ */
+function drawRates(canvas, spreads, { tone, nothing, limits, alerts }) {
+  const known = spreads.filter((spread) => spread.mean !== null);
+  canvas.classList.toggle("empty", !known.length);
   const { pen, width, height } = surface(canvas);
-  const values = slices.map((slice) => slice.bpm);
-  const rates = values.filter((bpm) => bpm !== null);
+  const across = width - AXIS_PX;
   pen.textBaseline = "middle";
-  if (!rates.length) {
-    Object.assign(pen, { fillStyle: colour("muted"), textAlign: "center", font: "14px sans-serif" });
-    pen.fillText("No rate in this time", width / 2, height / 2);
+  if (!known.length) {
+    Object.assign(pen, { fillStyle: colour("muted"), font: "14px sans-serif" });
+    pen.fillText(nothing, 0, height / 2);
     return;
   }
-  // At least 20 bpm from bottom to top, so that ordinary wander looks as small as it is.
-  const low = Math.floor((Math.min(...rates) - 6) / 10) * 10;
-  const high = Math.ceil((Math.max(...rates) + 6) / 10) * 10;
-  const y = (bpm) => 8 + ((high - bpm) / (high - low)) * (height - 16);
-  for (const bpm of [low, (low + high) / 2, high]) {
-    pen.fillStyle = colour("rule");
-    pen.fillRect(AXIS_PX, y(bpm), width - AXIS_PX, 1);
-    pen.fillStyle = colour("muted");
-    pen.fillText(bpm, 0, y(bpm));
+  const bounds = [limits?.low_bpm, limits?.high_bpm];
+  const shown = [...known.flatMap(({ low, high }) => [low, high]), ...bounds.filter(Boolean)];
+  // At least 20 from bottom to top, so that ordinary wander looks as small as it is.
+  const low = Math.max(0, Math.floor((Math.min(...shown) - 6) / 10) * 10);
+  const high = Math.ceil((Math.max(...shown) + 6) / 10) * 10;
+  const y = (rate) => 8 + ((high - rate) / (high - low)) * (height - 16);
+  const x = (index) => AXIS_PX + ((index + 0.5) / spreads.length) * across;
+  const fill = (name, alpha, ...box) => {
+    Object.assign(pen, { fillStyle: colour(name), globalAlpha: alpha });
+    pen.fillRect(...box);
+    pen.globalAlpha = 1;
+  };
+  for (const [from, to] of alerts.filter(([, to]) => to > 0)) {
+    const left = Math.min(Math.max(0, from) * across, across - MARK_PX);
+    fill("strong", 0.3, AXIS_PX + left, 0, Math.max(MARK_PX, to * across - left), height);
   }
-  trace(pen, values, (index) => AXIS_PX + ((index + 0.5) / SLICES) * (width - AXIS_PX), y, "good");
+  for (const rate of [low, (low + high) / 2, high]) {
+    if (bounds.some((bound) => bound && Math.abs(y(bound) - y(rate)) < LABEL_PX)) continue;
+    fill("rule", 1, AXIS_PX, y(rate), across, 1);
+    pen.fillStyle = colour("muted");
+    pen.fillText(rate, 0, y(rate));
+  }
+  const drawLine = (name, alpha) => {
+    const step = across / spreads.length;
+    spreads.forEach(({ mean, low, high }, index) => {
+      if (mean !== null) fill(name, alpha, x(index) - step / 2, y(high) - 1, step, y(low) - y(high) + 2);
+    });
+    trace(pen, spreads.map((spread) => spread.mean), x, y, name);
+  };
+  drawLine(tone, 0.25);
+  bounds.forEach((bound, isHigh) => {
+    if (!bound) return;
+    for (let left = AXIS_PX; left < width; left += 9) fill("strong", 1, left, y(bound) - 0.5, 5, 1.5);
+    pen.fillText(bound, 0, y(bound));
+    pen.save();
+    pen.beginPath();
+    pen.rect(AXIS_PX, y(bound), across, isHigh ? -height : height);
+    pen.clip();
+    drawLine("strong", 1);
+    pen.restore();
+  });
 }
 
-/** Height and pattern tell the kinds of motion apart, as well as colour. */
-function drawTimeline(canvas, slices, spanS) {
+/** Height and pattern tell the kinds of motion apart, as well as colour. `marks` are [share of the width, text]. */
+function drawTimeline(canvas, slices, marks) {
   const { pen, width, height } = surface(canvas);
   const floor = height - 20;
-  const step = (width - AXIS_PX) / SLICES;
+  const step = (width - AXIS_PX) / slices.length;
   const bars = {
     stationary: [colour("good"), [[0, 0.22]]],
     mild: [colour("caution"), [[0, 0.6]]],
@@ -94,7 +153,9 @@ function drawTimeline(canvas, slices, spanS) {
     for (const [from, size] of parts) pen.fillRect(AXIS_PX + index * step, floor * (1 - from - size), step + 0.5, floor * size);
   });
   pen.fillStyle = colour("muted");
-  pen.fillText(timeOfDay(now() - spanS), AXIS_PX, height - 3);
-  pen.textAlign = "right";
-  pen.fillText("now", width, height - 3);
+  for (const [share, text] of marks) {
+    const textPx = pen.measureText(text).width;
+    const left = AXIS_PX + share * (width - AXIS_PX) - textPx / 2;
+    pen.fillText(text, Math.min(Math.max(left, AXIS_PX), width - textPx), height - 3);
+  }
 }

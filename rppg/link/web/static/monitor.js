@@ -3,9 +3,7 @@
 /** At one a second, longer than an infant's night. */
 const MAX_RECORDS = 16 * 3600;
 const WAVE_S = 8;
-/** Long enough to aim a camera. A page left open does not go on fetching pictures of a bedroom. */
-const STILL_S = 120;
-const STATUS_TONES = { measuring: "good", held: "caution", breathing: "calm" };
+const STATUS_TONES = { measuring: "good", held: "caution", breathing: "calm", beyond: "strong" };
 
 function breathingWords(reading) {
   if (reading?.breaths_per_min != null) return `${Math.round(reading.breaths_per_min)} a minute`;
@@ -26,7 +24,8 @@ class View {
   #chartsDrawn = "";
   #book;
   #raised;
-  #still = new Still();
+  #picture = new Picture();
+  #limits = null;
   #pause = new PauseControl(byId("pause"), null);
   #canPause = false;
   #pauseNote = null;
@@ -41,7 +40,7 @@ class View {
 
   follow(state, toLocal) {
     this.#about = state.about;
-    this.#reading = state.reading;
+    [this.#reading, this.#limits] = [state.reading, state.limits];
     [this.#canPause, this.#pauseNote] = [state.can_pause, state.pause_note];
     if (state.reading) this.dataS = toLocal(state.reading.at_s);
     const { synthetic } = state.about;
@@ -81,8 +80,8 @@ class View {
     const loading = this.#catchingUp && reading !== null;
     setText(byId("trend-title"), loading ? "Loading…" : "Trend");
     byId("export-readings").disabled = loading;
-    this.#still.show(this.#about.still);
-    if (!document.hidden) this.#draw(reading);
+    this.#picture.show(Boolean(this.#about.still), reading !== null);
+    if (!document.hidden && tabs.current === "live") this.#draw(reading);
   }
 
   get #current() {
@@ -90,17 +89,23 @@ class View {
   }
 
   #showPulse(reading) {
-    const rate = rateOf(reading);
+    const rate = rateOf(reading, this.#book.episodes.filter(isOpen));
     const silence = this.dataS > -Infinity ? `No data for ${duration(now() - this.dataS)}` : "Waiting for the monitor";
     const quality = `${Math.round((reading?.quality ?? 0) * 100)}%`;
     byId("pulse-card").className = `card ${rate.look}${rate.breaths ? " breaths" : ""}`;
     setText(byId("lead-title"), rate.breaths ? "Breathing" : "Pulse");
     setText(byId("unit"), rate.unit);
     setText(byId("bpm"), rate.text);
-    setPill(byId("status"), reading?.headline.status ?? "No data", STATUS_TONES[rate.look]);
-    setText(byId("why"), reading ? (reading.hint ?? "") : silence);
+    setPill(byId("status"), rate.status ?? "No data", STATUS_TONES[rate.look]);
+    setText(byId("why"), reading ? (reading.hint ?? this.#limitPassed(reading)) : silence);
     setText(byId("quality"), reading ? quality : "");
     byId("quality-bar").style.width = quality;
+  }
+
+  #limitPassed({ bpm, headline }) {
+    if (!headline.alarming) return "";
+    const { low_bpm, high_bpm } = this.#limits;
+    return `The limit is ${bpm < (low_bpm ?? 0) + 1 ? low_bpm : high_bpm} bpm`;
   }
 
   #draw(reading) {
@@ -110,49 +115,17 @@ class View {
     if (wanted === this.#chartsDrawn) return;
     this.#chartsDrawn = wanted;
     const slices = slicesOf(this.#records, this.#spanS);
-    drawTrend(byId("trend"), slices);
-    drawTimeline(byId("timeline"), slices, this.#spanS);
+    const share = (timeS) => 1 - (now() - (timeS ?? now())) / this.#spanS;
+    const grave = this.#book.episodes.filter((episode) => episode.audible && !episode.technical);
+    const alerts = grave.map((episode) => [share(episode.beganS), share(episode.endedS)]);
+    drawRates(byId("trend"), slices.map((slice) => slice.pulse), { ...PULSE_CHART, limits: this.#limits, alerts });
+    drawRates(byId("breathing-trend"), slices.map((slice) => slice.breathing), { ...BREATHING_CHART, alerts });
+    drawTimeline(byId("timeline"), slices, [[0, timeOfDay(now() - this.#spanS)], [1, "now"]]);
   }
 
   #chooseSpan(chosen) {
     this.#spanS = Number(chosen.value);
     for (const button of byId("spans").children) button.setAttribute("aria-pressed", button === chosen);
     this.show();
-  }
-}
-
-/** The camera's picture, once a second and only while asked for. */
-class Still {
-  #untilS = -Infinity;
-  #askedS = -Infinity;
-  #gotS = -Infinity;
-
-  constructor() {
-    byId("show-still").onclick = () => (this.#untilS = now() < this.#untilS ? -Infinity : now() + STILL_S);
-  }
-
-  show(offered) {
-    const wanted = Boolean(offered) && now() < this.#untilS;
-    const current = now() - this.#gotS < STALE_S;
-    byId("still-card").hidden = !offered;
-    byId("still").hidden = !(wanted && current);
-    byId("no-still").hidden = !wanted || current;
-    setText(byId("show-still"), wanted ? "Hide" : "Show");
-    if (wanted && now() - this.#askedS >= 1) this.#fetch().catch(() => {}); // it ages into "No picture"
-  }
-
-  async #fetch() {
-    const askedS = now();
-    this.#askedS = Infinity; // one at a time: a slow network must stay free for the readings
-    try {
-      const response = await request("still.jpg", { signal: AbortSignal.timeout?.(STALE_S * 1000) });
-      if (!response.ok) return;
-      const picture = await response.blob();
-      URL.revokeObjectURL(byId("still").src);
-      byId("still").src = URL.createObjectURL(picture);
-      this.#gotS = askedS;
-    } finally {
-      this.#askedS = askedS;
-    }
   }
 }

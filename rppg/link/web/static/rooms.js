@@ -59,7 +59,7 @@ class View {
 
   #showRoom(room, alerts) {
     const reading = room.online && now() - room.atS < STALE_S ? room.reading : null;
-    const rate = rateOf(reading);
+    const rate = rateOf(reading, alerts);
     const breaths = !rate.breaths && reading?.breaths_per_min != null && `${Math.round(reading.breaths_per_min)} breaths a minute`;
     const offered = room.can_pause && reading !== null;
     const listed = alerts.filter((episode) => !(offered && isPause(episode)));
@@ -72,7 +72,7 @@ class View {
     setText(name, room.name);
     setText(bpm, rate.text);
     setText(unit, rate.unit);
-    setText(state, reading?.headline.status ?? (room.online ? "No data" : "Offline"));
+    setText(state, rate.status ?? (room.online ? "No data" : "Offline"));
     setText(detail, [reading?.hint ?? WORDS.motions[reading?.motion], breaths].filter(Boolean).join("\n"));
     setText(raised, listed.map(words).join("\n"));
     setText(profile, room.profile);
