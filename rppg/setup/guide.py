@@ -84,7 +84,7 @@ def _conclude(talk: Dialogue, saved: Saved, *, watching: bool) -> None:
         url = token.url(reachable(address)[0])
         if not is_loopback(address):
             talk.show_code(url)
-        talk.say(f"The dashboard, where you silence an alarm. Open it and bookmark it:\n{url}")
+        talk.say(f"Bookmark the dashboard: you silence an alarm there, at home.\n{url}")
     if not saved.notify:
         talk.say("NO ALARM WILL REACH A LOCKED PHONE. 'rppg setup phone' changes that.")
     if watching:

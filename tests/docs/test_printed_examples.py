@@ -5,6 +5,7 @@ No device or network is touched. What would need one is swapped:
 
 - camera 0 becomes a video replayed in real time, and `rppg cameras` finds no device;
 - a live command ends after a second and opens no window;
+- `rppg setup` gets its answers as flags, and a short watch stands in for its service;
 - the loudspeaker is a player that does nothing, and there is no Bluetooth service;
 - the phone's page is served on loopback, and its push service is a local receiver.
 
@@ -102,6 +103,10 @@ class Reader:
 
     def _rppg(self, words):
         command = words[0]
+        if command == "setup":
+            answers = "--yes --subject infant --camera clip.mp4 --web 127.0.0.1:0 --notify"
+            assert main([*words, *answers.split(), self._phone.url()]) == 0
+            words = ["monitor", "0"]
         # On a busy machine the doctor fails the frame rate, which gives 1. An error gives 2.
         assert main(_without_devices(words)) in ((0, 1) if command == "doctor" else (0,)), words
         for flag, path in itertools.pairwise(words):

@@ -80,6 +80,13 @@ def test_one_answer_changes_and_the_users_own_lines_stay(done, setup, tmp_path):
     assert real.read_text() == before.replace('"infant"', '"child"')
 
 
+def test_a_leftover_variable_answers_no_question(done, setup, monkeypatch):
+    before = default_path().read_text()
+    monkeypatch.setenv("RPPG_NOTIFY", "json://127.0.0.1/other")
+    assert "What would you like to change?" in setup("", "")
+    assert default_path().read_text() == before
+
+
 def test_a_remote_key_under_monitor_is_changed_there(setup, url):
     default_path().parent.mkdir(parents=True)
     default_path().write_text(

@@ -22,7 +22,8 @@ def add_to(commands: options.Commands) -> None:
         "setup",
         help="choose and aim the camera, connect a phone, and start watching",
         description="Five steps, which also work over SSH. Run it again to change an answer. "
-        "A flag answers its question, and with --yes nothing is asked.",
+        "A flag answers its question, and with --yes nothing is asked and the RPPG_ variables "
+        "below are read.",
     )
     parser.add_argument("steps", nargs="*", metavar="STEP", help=f"only these: {', '.join(STEPS)}")
     parser.add_argument("--yes", action="store_true", help="ask nothing; keep what no flag changes")
@@ -104,7 +105,10 @@ def run(args: argparse.Namespace) -> int:
         guide(args.config or default_path(), args.steps, wishes, Dialogue(scripted=args.yes))
     except KeyboardInterrupt:
         print(file=sys.stderr)
-        print_notice("setup is not finished; the steps that you completed are saved")
+        print_notice(
+            "setup is not finished. The steps that you completed are saved, but no watch uses "
+            "them yet: run 'rppg setup' again"
+        )
         raise
     return 0
 
@@ -114,25 +118,27 @@ def _wishes(args: argparse.Namespace) -> Wishes:
 
     from rppg.link.remote_settings import RemoteSettings
 
-    remote = RemoteSettings(vars(args), {})
+    # A variable left over in a shell must not answer a person's question unseen.
+    environ = os.environ if args.yes else {}
+    remote = RemoteSettings(vars(args), {}, environ)
     given = {field.name: getattr(args, field.name) for field in fields(Wishes)}
     given |= {"notify": remote.texts("notify"), "heartbeat": remote.text("heartbeat")}
     if args.brand and not args.camera:
         raise InputError("--brand does nothing alone: add --camera HOST")
-    return Wishes(**given | {"password": _password(args)})
+    return Wishes(**given | {"password": _password(args, environ.get(_PASSWORD_VARIABLE))})
 
 
-def _password(args: argparse.Namespace) -> str | None:
+def _password(args: argparse.Namespace, variable: str | None) -> str | None:
     from rppg.capture.urls import split_login
 
     in_address = any(split_login(text)[2] for text in (args.camera, args.onvif) if text)
     if args.password is not None or in_address:
         raise InputError(
             "other users can read a password on the command line: leave it out to be asked, "
-            f"or use --password-stdin or {_PASSWORD_VARIABLE}"
+            f"or use --yes with --password-stdin or {_PASSWORD_VARIABLE}"
         )
     if not args.password_stdin:
-        return os.environ.get(_PASSWORD_VARIABLE) or None
+        return variable or None
     if not (password := str(sys.stdin.readline()).rstrip("\r\n")):
         raise InputError("--password-stdin got no password: pipe one in")
     return password

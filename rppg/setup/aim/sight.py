@@ -40,7 +40,7 @@ def sight_of(reading: Reading, subject: str) -> Sight:
     breathing = pulse = missing
     if reading.breathing_seen:
         rate = reading.breaths_per_min
-        breathing = Sign(True, f"{rate:.0f} a minute" if rate else "Motion seen")
+        breathing = Sign(True, f"{rate:.0f} a min" if rate else "Motion seen")
     if reading.status is Status.MEASURING:
         pulse = Sign(True, f"{reading.bpm:.0f} bpm")
     # Any stirring counts as motion, so only a rate shows that the breathing itself is in view.

@@ -68,7 +68,7 @@ def _chosen(talk: Dialogue, before: list[str]) -> list[str]:
         return before
 
     def ntfy(server: str | None) -> list[str]:
-        topic = Topic.new(server) if server else talk.ask("Its address, from https://", Topic.new)
+        topic = Topic.new(server) if server else talk.ask("Its web address", Topic.new)
         _subscribe(talk, topic)
         return [topic.address]
 
