@@ -120,7 +120,7 @@ def _wishes(args: argparse.Namespace) -> Wishes:
 
     # A variable left over in a shell must not answer a person's question unseen.
     environ = os.environ if args.yes else {}
-    remote = RemoteSettings(vars(args), {}, environ)
+    remote = RemoteSettings({"notify": args.notify, "heartbeat": args.heartbeat}, {}, environ)
     given = {field.name: getattr(args, field.name) for field in fields(Wishes)}
     given |= {"notify": remote.texts("notify"), "heartbeat": remote.text("heartbeat")}
     if args.brand and not args.camera:
