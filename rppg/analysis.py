@@ -1,7 +1,7 @@
 """A whole recording in one call, over the same streaming monitor that live sources use."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Literal
 from rppg.alerts import AlertEngine
 from rppg.errors import InputError
 from rppg.measuring import measure, measure_contact
-from rppg.readings import AlertEvent, Beat, Reading, Update
+from rppg.readings import AlertEvent, Beat, Reading, Update, WavePoint
 from rppg.results.summary import Summary, Tally
+from rppg.results.wave import Wave
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,18 +26,20 @@ class Analysis:
     beats: tuple[Beat, ...] = field(repr=False)
     summary: Summary
     events: tuple[AlertEvent, ...] = ()
+    wave: Sequence[WavePoint] = field(default=(), repr=False, compare=False)
+    """The filtered pulse wave. It is a pulse only where the readings are `measuring`."""
 
     def to_dataframe(
-        self, table: Literal["readings", "beats", "events"] = "readings"
+        self, table: Literal["readings", "beats", "events", "wave"] = "readings"
     ) -> "DataFrame":
-        """The readings, or the beats or the alert events, as a pandas table with a row for each.
+        """The readings, or the beats, alert events or wave, as a pandas table with a row for each.
 
-        The columns are the fields of `Reading`, `Beat` or `AlertEvent`, and a missing number is
-        NaN. Raises `SetupError` without the `pandas` extra.
+        The columns are the fields of `Reading`, `Beat`, `AlertEvent` or `WavePoint`, and a missing
+        number is NaN. Raises `SetupError` without the `pandas` extra.
         """
-        from rppg.results.tables import BEATS, EVENTS, READINGS, data_frame
+        from rppg.results.tables import BEATS, EVENTS, READINGS, WAVE, data_frame
 
-        tables = {"readings": READINGS, "beats": BEATS, "events": EVENTS}
+        tables = {"readings": READINGS, "beats": BEATS, "events": EVENTS, "wave": WAVE}
         if table not in tables:
             raise InputError(f"unknown table {table!r}: choose one of {', '.join(tables)}")
         # Which alerts sounded is known to a run, and is no part of a reading.
@@ -44,7 +47,7 @@ class Analysis:
         return data_frame(getattr(self, table), columns)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw pulse, breathing, quality and motion over time, and return the matplotlib figure.
+        """Draw rates, alerts, gaps and a strip of the wave, and return the matplotlib figure.
 
         With `path`, which ends in `.png`, `.svg` or `.pdf`, the picture is also saved. No window
         opens. Raises `SetupError` without the `plot` extra.
@@ -54,7 +57,7 @@ class Analysis:
 
         require_matplotlib("a plot")
         plot = Plot(title="")
-        plot.send(Update(readings=self.readings))
+        plot.add(self.readings, self.events, self.wave)
         figure = plot.figure()
         if path is not None:
             check_destination(Path(path), PLOT_ENDINGS)
@@ -138,13 +141,18 @@ def _gather(updates: Iterable[Update]) -> Analysis:
     readings: list[Reading] = []
     beats: list[Beat] = []
     events: list[AlertEvent] = []
+    wave = Wave()
 
     def so_far() -> Analysis:
         whole = Update(readings=tuple(readings), beats=tuple(beats), events=tuple(events))
         tally = Tally()
         tally.add(whole)
         return Analysis(
-            readings=whole.readings, beats=whole.beats, summary=tally.summary(), events=whole.events
+            readings=whole.readings,
+            beats=whole.beats,
+            summary=tally.summary(),
+            events=whole.events,
+            wave=wave,
         )
 
     try:
@@ -152,6 +160,7 @@ def _gather(updates: Iterable[Update]) -> Analysis:
             readings += update.readings
             beats += update.beats
             events += update.events
+            wave.add(update.wave)
     except InputError as error:
         if not readings:
             raise

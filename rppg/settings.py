@@ -66,6 +66,7 @@ class Settings:
     out: str | os.PathLike[str] | None = None
     beats: str | os.PathLike[str] | None = None
     events: str | os.PathLike[str] | None = None
+    wave: str | os.PathLike[str] | None = None
     plot: str | os.PathLike[str] | None = None
 
     # Outlets at or near this machine.
@@ -73,6 +74,8 @@ class Settings:
     sound: bool = True
     record: bool = True
     db: str | os.PathLike[str] | None = None
+    keep_days: float | None = None
+    """Erase this room's nights and days from the record once they are this old."""
     ble: bool = False
     ble_open: bool = False
     ble_adapter: str | None = None
@@ -92,5 +95,6 @@ class Settings:
     def __post_init__(self) -> None:
         if self.sensor not in _SENSORS:
             raise InputError(f"unknown sensor {self.sensor!r}: choose one of {', '.join(_SENSORS)}")
-        if self.duration_s is not None and not 0 < self.duration_s < math.inf:
-            raise InputError(f"duration_s is {self.duration_s!r}: give a number above 0, or None")
+        for name, value in (("duration_s", self.duration_s), ("keep_days", self.keep_days)):
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{name} is {value!r}: give a number above 0, or None")

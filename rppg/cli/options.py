@@ -92,7 +92,8 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
         ("--out", "a reading each second: .csv or .jsonl, optionally .gz"),
         ("--beats", "every beat, in the same formats"),
         ("--events", "each alert as it is raised or cleared, in the same formats"),
-        ("--plot", "rates, quality and motion over time: .png, .svg or .pdf"),
+        ("--wave", "the filtered pulse wave, in the same formats"),
+        ("--plot", "rates, alerts, gaps and a strip of the wave: .png, .svg or .pdf"),
     ):
         group.add_argument(flag, type=Path, metavar="FILE", help=text)
     group.add_argument("--json", action="store_true", help="print the summary as JSON")

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from rppg.cli.options import positive
 from rppg.link.web.address import DEFAULT, parse_address
 
 
@@ -66,7 +67,8 @@ def add_push_options(group: argparse._ActionsContainer) -> None:
 
 
 def _add_record(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("record").add_mutually_exclusive_group()
+    record = parser.add_argument_group("record")
+    group = record.add_mutually_exclusive_group()
     group.add_argument(
         "--db",
         type=Path,
@@ -74,6 +76,12 @@ def _add_record(parser: argparse.ArgumentParser) -> None:
         help="store readings, beats and alerts here (default: your data folder; demo: nowhere)",
     )
     group.add_argument("--no-record", dest="record", action="store_false", help="store nothing")
+    record.add_argument(
+        "--keep-days",
+        type=positive,
+        metavar="N",
+        help="erase this room's nights and days once they are this old (default: never)",
+    )
 
 
 def _add_serial(parser: argparse.ArgumentParser) -> None:

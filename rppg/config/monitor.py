@@ -78,10 +78,11 @@ _FORMS: Mapping[str, _Form] = {
         lambda value: all(kind in _KINDS for kind in _listed(value)),
         f'a list such as ["restless"], of {", ".join(_KINDS)}',
     ),
+    "keep_days": _POSITIVE,
     "notify": _Form(lambda value: all(map(_is_text, _listed(value))), "a list of addresses"),
     "web": _Form(lambda value: isinstance(value, bool) or _is_text(value), '"HOST:PORT" or true'),
     **dict.fromkeys(("fps", "force_fps", "duration", "pulse_low", "pulse_high"), _POSITIVE),
-    **dict.fromkeys(("out", "beats", "events", "plot", "db", "mqtt_ca"), _FILE),
+    **dict.fromkeys(("out", "beats", "events", "wave", "plot", "db", "mqtt_ca"), _FILE),
     **dict.fromkeys(("ble_adapter", "serial", "name", "heartbeat", "mqtt", "web_token"), _TEXT),
     **dict.fromkeys(
         ("json", "unattended", "rolls_freely", "ble", "ble_open", "web_still"), _SWITCH

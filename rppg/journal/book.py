@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 from types import EllipsisType
 
+from rppg.errors import InputError
 from rppg.journal import lines
 from rppg.journal.episodes import episodes_of
 from rppg.journal.minutes import RULES, figures_of, read_minutes, spells_of
@@ -44,7 +45,7 @@ class Journal:
         for run in self._runs(room):
             if extent_s := self._extent_s(run):
                 first_s, last_s = (run.started.timestamp() + s - 0.5 for s in extent_s)
-                for when in self.calendar.dates(first_s, last_s, self._kind_of(run)):
+                for when in self.calendar.dates(first_s, last_s, self.kind_of(run)):
                     runs[run.room, run.subject].setdefault(when, []).append(run)
         days = []
         for dated in runs.values():
@@ -54,6 +55,17 @@ class Journal:
                     own.append(self._told(day, own))
             days += own
         return sorted(days, key=lambda day: (day.date, day.start_s))
+
+    def room_called(self, name: str | None) -> str | EllipsisType:
+        """From what a user typed. With None, every room."""
+        if name is None:
+            return EVERY_ROOM
+        rooms = sorted({run.room for run in self.recordings.values() if run.room})
+        for room in sorted(rooms, key=lambda room: room != name):
+            if room.casefold() == name.casefold():
+                return room
+        known = f"choose from {', '.join(rooms)}" if rooms else "no run had a --name"
+        raise InputError(f"nothing is recorded for a room {name!r}: {known}")
 
     def timeline(self, day: Day) -> Timeline:
         runs = [self.recordings[each] for each in day.recordings]
@@ -94,7 +106,7 @@ class Journal:
     def _runs(self, room: str | EllipsisType | None) -> list[Recording]:
         return [run for run in self.recordings.values() if room in (EVERY_ROOM, run.room)]
 
-    def _kind_of(self, run: Recording) -> Kind:
+    def kind_of(self, run: Recording) -> Kind:
         return self._kind or ("night" if run.subject in SLEEPERS else "day")
 
     def _alerts(
@@ -105,7 +117,7 @@ class Journal:
         return tuple(sorted(found, key=lambda alert: alert.start_s))
 
     def _day(self, when: date, runs: Sequence[Recording]) -> Day | None:
-        kind, last = self._kind_of(runs[0]), runs[-1]
+        kind, last = self.kind_of(runs[0]), runs[-1]
         start_s, end_s = self.calendar.bounds_s(when, kind)
 
         def work() -> object:

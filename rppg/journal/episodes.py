@@ -2,35 +2,31 @@
 
 from rppg import words
 from rppg.journal.values import Episode
-from rppg.readings import AlertState
 from rppg.record.store import Recording, Store
+from rppg.results.spans import Span
 
 
 def episodes_of(store: Store, recording: Recording) -> list[Episode]:
     """In the order in which they began."""
-    raised: dict[str, float] = {}
-    spans: list[tuple[float, float, str, bool]] = []
-    for event in store.events(recording):
-        if event.state is AlertState.RAISED:
-            raised.setdefault(event.kind, event.time_s)
-        elif event.state is AlertState.CLEARED and event.kind in raised:
-            spans.append((raised.pop(event.kind), event.time_s, event.kind, True))
-    spans += [(s, max(s, recording.duration_s), kind, False) for kind, s in raised.items()]
+    spans = store.alerts(recording)
     zero_s = recording.started.timestamp()
     answers = list(store.acknowledgements(recording)) if spans else []
+
+    def answered_s(span: Span) -> float | None:
+        own = (s for s, kind in answers if kind == span.label and span.start_s <= s <= span.end_s)
+        return next((zero_s + time_s for time_s in own), None)
+
     return [
         Episode(
-            kind=str(kind),
-            text=alert_text(kind),
-            start_s=zero_s + start_s,
-            end_s=zero_s + end_s,
+            kind=str(span.label),
+            text=alert_text(span.label),
+            start_s=zero_s + span.start_s,
+            end_s=zero_s + span.end_s,
             cleared=cleared,
-            acknowledged_s=next(
-                (zero_s + s for s, of in answers if of == kind and start_s <= s <= end_s), None
-            ),
+            acknowledged_s=answered_s(span),
             recording=recording.id,
         )
-        for start_s, end_s, kind, cleared in sorted(spans)
+        for span, cleared in spans
     ]
 
 

@@ -2,25 +2,29 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
 from rppg.errors import OutputError
 from rppg.outlets import Outlet
+from rppg.record.clock import LiveClock
 from rppg.report.plot import PLOT_ENDINGS, PlotWriter, require_matplotlib
+from rppg.results.answers import Answers
 from rppg.results.files import check_destination, writing
-from rppg.results.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, TableWriter
+from rppg.results.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, WAVE, TableWriter
 from rppg.settings import Settings
 
 _ENDINGS = {
     "out": TABLE_ENDINGS,
     "beats": TABLE_ENDINGS,
     "events": TABLE_ENDINGS,
+    "wave": TABLE_ENDINGS,
     "plot": PLOT_ENDINGS,
 }
 
 NAME_MARK = "{name}"
-_TABLES = {"out": READINGS, "beats": BEATS, "events": EVENTS}
+_TABLES = {"out": READINGS, "beats": BEATS, "events": EVENTS, "wave": WAVE}
 
 
 class OutputFiles:
@@ -54,12 +58,14 @@ class OutputFiles:
                 _keep_out_of_frames(plot, recording)
 
     def open(self, *, title: str, live: bool) -> Iterator[Outlet]:
+        clock = LiveClock() if live else None
+        tables = _TABLES | {"events": replace(EVENTS, rows=Answers().among_events)}
         for key, path in self.paths.items():
             if key in self._named:
                 with writing(path):
                     path.parent.mkdir(parents=True, exist_ok=True)
-            if key in _TABLES:
-                yield TableWriter(path, _TABLES[key], live=live)
+            if key in tables:
+                yield TableWriter(path, tables[key], live=live, clock=clock)
             else:
                 yield PlotWriter(path, title=title)
 

@@ -14,6 +14,7 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     if not settings.record or (run.synthetic and settings.db is None):
         return
 
+    from rppg.journal.keeper import Keeper
     from rppg.record.database import default_path
     from rppg.record.recorder import Origin, Recorder
 
@@ -28,3 +29,4 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     on_fault = partial(run.set_fault, AlertKind.RECORD_FAILED)
     path = Path(settings.db) if settings.db else default_path()
     yield Recorder(path, origin, on_fault, unattended=settings.unattended)
+    yield Keeper(path, origin, settings.keep_days)

@@ -3,6 +3,7 @@
 import sys
 import time
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 _JUMP_S = 2.0
 """Time servers mend less than this by degrees, and a reading is only good to a second."""
@@ -46,3 +47,20 @@ class Jumps:
         set_by_s = now.wall_s - first.wall_s - elapsed_s
         if abs(set_by_s - self.set_by_s) >= _JUMP_S:
             self.set_by_s = set_by_s
+
+
+class LiveClock:
+    """The local time of each second of a run that is going on."""
+
+    def __init__(self) -> None:
+        self._jumps = Jumps()
+        self._opened_s = time.time()
+        self._zero_s: float | None = None
+
+    def __call__(self, time_s: float) -> datetime:
+        jumps = self._jumps
+        jumps.look()
+        moved_s = jumps.slept_s + jumps.set_by_s
+        if self._zero_s is None:  # a file that could not be made at first is opened mid-run
+            self._zero_s = min(self._opened_s, time.time() - moved_s - time_s)
+        return datetime.fromtimestamp(self._zero_s + moved_s + time_s, UTC).astimezone()

@@ -1,13 +1,14 @@
 """A stored recording as the tables that a run writes."""
 
+from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
 from rppg.errors import OutputError
 from rppg.readings import Update
-from rppg.record.store import Recording, open_store
+from rppg.record.store import Recording, Store, open_store
 from rppg.results.files import check_destination
-from rppg.results.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, TableWriter
+from rppg.results.tables import BEATS, EVENTS, READINGS, TABLE_ENDINGS, TableWriter, reading_rows
 
 
 def export(
@@ -26,12 +27,17 @@ def export(
         if len({path.resolve() for path in (store.path, *paths)}) <= len(paths):
             raise OutputError("two of the files are the same: give each its own name")
         recording = store.find(recording_id)
-        for destination, table, parts in (
-            (readings, READINGS, ("readings", "sounding")),
-            (beats, BEATS, ("beats",)),
-            (events, EVENTS, ("events",)),
+        for destination, table, rows in (
+            (readings, READINGS, _readings),
+            (beats, BEATS, Store.beats),
+            (events, EVENTS, Store.answered_events),
         ):
             if destination:
-                with closing(TableWriter(destination, table)) as writer:
-                    writer.send(Update(**{p: tuple(getattr(store, p)(recording)) for p in parts}))
+                with closing(TableWriter(destination, table, clock=recording.moment)) as writer:
+                    writer.write(list(rows(store, recording)))
     return recording
+
+
+def _readings(store: Store, recording: Recording) -> Iterable[object]:
+    readings, sounding = tuple(store.readings(recording)), tuple(store.sounding(recording))
+    return reading_rows(Update(readings=readings, sounding=sounding))

@@ -6,7 +6,7 @@ import sqlite3
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -14,10 +14,11 @@ from itertools import islice
 from pathlib import Path
 
 from rppg.errors import InputError, OutputError
-from rppg.readings import AlertKind, Update
+from rppg.readings import Update
 from rppg.record.clock import Jumps
 from rppg.record.database import connect, has_room, refusing_damage, transaction
-from rppg.record.schema import ACKNOWLEDGED, COLUMNS, UNACKNOWLEDGED, WRITTEN
+from rppg.record.schema import COLUMNS, WRITTEN
+from rppg.results.answers import Answers
 from rppg.results.tables import reading_rows
 from rppg.version import __version__
 
@@ -65,7 +66,7 @@ class Recorder:
         self._waiting: dict[str, deque[_Row]] = {table: deque() for table in COLUMNS}
         self._dropped = dict.fromkeys(COLUMNS, 0)
         self._time_s = 0.0
-        self._acknowledged: set[AlertKind] = set()
+        self._answers = Answers()
         self._id: int | None = None
         self._jumps = Jumps()
         self._stored_start: str | None = None
@@ -90,8 +91,8 @@ class Recorder:
                     row["time_s"] = _storable(time_s := item.time_s + self._jumps.slept_s)
                     self._time_s = max(self._time_s, time_s)
                     self._keep(table, tuple(row.values()))
-            for answer in self._acknowledgements(update):
-                self._keep("events", answer)
+            for answer in self._answers.push(update):
+                self._keep("events", (self._time_s, answer.kind, answer.state))
 
     def close(self) -> None:
         self._closing.set()
@@ -107,15 +108,6 @@ class Recorder:
             _log.warning("this computer slept for %d s, and nobody was watched", gap_s)
         if step_s := jumps.set_by_s - set_by_s:
             _log.info("the clock was set by %+.0f s: the record's times follow it", step_s)
-
-    def _acknowledgements(self, update: Update) -> Iterator[_Row]:
-        if update.alerts is None:
-            return
-        for alert in update.alerts:
-            if alert.acknowledged != (alert.kind in self._acknowledged):
-                state = ACKNOWLEDGED if alert.acknowledged else UNACKNOWLEDGED
-                yield self._time_s, alert.kind, state
-        self._acknowledged = {alert.kind for alert in update.alerts if alert.acknowledged}
 
     def _keep(self, table: str, row: _Row) -> None:
         rows = self._waiting[table]

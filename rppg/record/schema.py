@@ -85,6 +85,3 @@ WRITTEN = COLUMNS | {"readings": (*COLUMNS["readings"], "sounding")}
 
 ADDED_COLUMNS = ("presence", "sounding")
 """A version 1 file that cannot be written to is read without them."""
-
-ACKNOWLEDGED = "acknowledged"
-UNACKNOWLEDGED = "unacknowledged"

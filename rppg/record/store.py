@@ -4,13 +4,15 @@ import json
 import logging
 import math
 import sqlite3
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta, tzinfo
 from enum import StrEnum
 from functools import lru_cache
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from rppg.errors import InputError
@@ -26,7 +28,9 @@ from rppg.readings import (
     Status,
 )
 from rppg.record.database import connect, default_path, refusing_damage, transaction
-from rppg.record.schema import ACKNOWLEDGED, ADDED_COLUMNS, COLUMNS, UNACKNOWLEDGED
+from rppg.record.schema import ADDED_COLUMNS, COLUMNS
+from rppg.results.answers import ACKNOWLEDGED, UNACKNOWLEDGED, Answer
+from rppg.results.spans import Span, alert_spans
 
 _log = logging.getLogger(__name__)
 
@@ -34,6 +38,10 @@ Range = tuple[float, float]
 """Seconds of a recording: after the first, up to and with the second."""
 _ALWAYS = (-math.inf, math.inf)
 _WHERE = "WHERE recording = ? AND time_s > ? AND time_s <= ?"
+
+# A monitor that waited long for its turn to write would raise `record_failed`.
+_TRIMMED_ROWS = 20_000
+_TURN_S = 0.1  # the longest that SQLite sleeps between a waiting writer's attempts
 
 _WORDS: dict[str, type[StrEnum]] = {
     "status": Status,
@@ -60,6 +68,18 @@ class Recording:
     """False while it runs, and after a crash."""
     lost_rows: int
     room: str | None = None
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """None if it was made in this computer's, which knows of summer time; else its offset."""
+        try:
+            here = self.started.astimezone().utcoffset() == self.started.utcoffset()
+        except (OverflowError, OSError, ValueError):
+            here = False
+        return None if here else self.started.tzinfo
+
+    def moment(self, time_s: float) -> datetime:
+        return (self.started + timedelta(seconds=time_s)).astimezone(self.zone)
 
 
 class Store:
@@ -99,26 +119,43 @@ class Store:
             if fields["sounding"] is not None:
                 yield fields["sounding"]
 
-    def paused_s(self, recording: Recording) -> float:
-        """For how long its alerts were paused, in all."""
-        edges_s = [e.time_s for e in self.events(recording) if e.kind is AlertKind.PAUSED]
-        ends_s = [*edges_s[1::2], recording.duration_s]
-        return sum(end_s - start_s for start_s, end_s in zip(edges_s[::2], ends_s, strict=False))
+    def alerts(self, recording: Recording) -> list[tuple[Span, bool]]:
+        """Each alert and pause, labelled with its kind, and whether it was cleared."""
+        return alert_spans(self.events(recording), recording.duration_s)
+
+    def median_bpm(self, recording: Recording) -> float | None:
+        """Over the seconds that were `measuring`."""
+
+        def work() -> float | None:
+            tenths = "CASE status WHEN 'measuring' THEN round(bpm, 1) END"
+            counts = sorted(
+                (bpm, count)
+                for bpm, count in self.grouped(recording, f"{tenths}, count(*)", "1")
+                if bpm is not None
+            )
+            rates = [bpm for bpm, count in counts for _ in range(count)]
+            return round(_finite("bpm", median(rates)), 1) if rates else None
+
+        stamp = repr(self.extent_s(recording))
+        bpm: float | None = self.digest(f"median {recording.id}", [recording], stamp, work)
+        return bpm
 
     def beats(self, recording: Recording, within_s: Range = _ALWAYS) -> Iterator[Beat]:
         return (Beat(**fields) for fields in self._rows("beats", recording, within_s=within_s))
 
-    def events(self, recording: Recording) -> Iterator[AlertEvent]:
-        """Alerts raised and cleared."""
+    def answered_events(self, recording: Recording) -> Iterator[AlertEvent | Answer]:
+        """Alerts raised, silenced and cleared, in that order."""
         for fields in self._rows("events", recording):
-            if fields["state"] not in (ACKNOWLEDGED, UNACKNOWLEDGED):
-                yield AlertEvent(**fields)
+            if fields["state"] != UNACKNOWLEDGED:
+                yield Answer(**fields) if fields["state"] == ACKNOWLEDGED else AlertEvent(**fields)
+
+    def events(self, recording: Recording) -> Iterator[AlertEvent]:
+        return (e for e in self.answered_events(recording) if isinstance(e, AlertEvent))
 
     def acknowledgements(self, recording: Recording) -> Iterator[tuple[float, str]]:
         """When each kind of alert was silenced."""
-        for fields in self._rows("events", recording):
-            if fields["state"] == ACKNOWLEDGED:
-                yield fields["time_s"], fields["kind"]
+        every = self.answered_events(recording)
+        return ((each.time_s, each.kind) for each in every if isinstance(each, Answer))
 
     def delete(self, recordings: Sequence[Recording]) -> None:
         """Overwrite them, and give the room back."""
@@ -132,6 +169,28 @@ class Store:
             _log.info("the file was not shrunk (%s); its free space will be reused", error)
         if self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
             _log.warning("another program is reading %s: traces stay until it closes", self.path)
+
+    def trim(self, recording: Recording, until_s: float) -> None:
+        """Overwrite it up to that second, or all of it. New rows take up the room."""
+        run, execute = recording.id, self._connection.execute
+        extent_s = self.extent_s(recording)
+        whole = recording.duration_s <= until_s
+        if not whole and not (extent_s and extent_s[0] <= until_s):
+            return
+        for table in ("beats", "readings"):
+            oldest = f"SELECT time_s FROM {table} WHERE recording = ?1 AND time_s <= ?2 LIMIT ?3"
+            query = f"DELETE FROM {table} WHERE recording = ?1 AND time_s IN ({oldest})"
+            while execute(query, (run, until_s, _TRIMMED_ROWS)).rowcount == _TRIMMED_ROWS:
+                time.sleep(_TURN_S)
+        with transaction(self._connection):
+            execute("DELETE FROM digests WHERE instr(recordings, ?)", (f" {run} ",))
+            execute("DELETE FROM recordings WHERE id = ? AND duration_s <= ?", (run, until_s))
+            execute(  # an alert that went on past that second keeps its beginning
+                "DELETE FROM events AS old WHERE recording = ?1 AND id <= (SELECT max(id)"
+                " FROM events WHERE recording = ?1 AND kind = old.kind AND state = 'cleared'"
+                " AND time_s <= ?2)",
+                (run, until_s),
+            )
 
     def extent_s(self, recording: Recording) -> Range | None:
         """The times of its first and last reading."""

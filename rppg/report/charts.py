@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from html import escape
 from statistics import median
 
-from rppg.report.night import Night, Span, joined
+from rppg.report.night import Night
+from rppg.results.spans import Span, joined
 
 # A chart's size depends on this, not on the length of the night.
 COLUMNS = 600

@@ -9,8 +9,8 @@ from rppg.hrv.measures import Measures
 from rppg.hrv.names import MEASURES
 from rppg.hrv.series import Sensor
 from rppg.hrv.trend import INDICATIONS, STEP_S, Trend
-from rppg.report.night import Span, joined
 from rppg.report.sections import length
+from rppg.results.spans import Span, joined
 
 CAUTION = "Indications are not findings: posture, talking, exercise and sleep move the same signs."
 _LISTED_SPANS = 4

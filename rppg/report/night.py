@@ -1,22 +1,12 @@
 """A recording as the sections of a report need it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
-from rppg.readings import AlertEvent, AlertState, Beat, Reading
+from rppg.readings import AlertEvent, Beat, Reading
 from rppg.record.store import Recording, Store
-
-
-@dataclass(frozen=True, slots=True)
-class Span:
-    start_s: float
-    end_s: float
-    label: str
-
-    @property
-    def length_s(self) -> float:
-        return self.end_s - self.start_s
+from rppg.results.spans import Span, alert_spans
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,15 +30,7 @@ class Night:
 
     def alerts(self) -> list[tuple[Span, bool]]:
         """Each alert, labelled with its kind, and whether it was cleared."""
-        raised: dict[str, float] = {}
-        alerts = []
-        for event in self.events:
-            if event.state is AlertState.RAISED:
-                raised.setdefault(event.kind, event.time_s)
-            elif event.state is AlertState.CLEARED and event.kind in raised:
-                alerts.append((Span(raised.pop(event.kind), event.time_s, event.kind), True))
-        alerts += [(Span(since, self.duration_s, kind), False) for kind, since in raised.items()]
-        return sorted(alerts, key=lambda alert: alert[0].start_s)
+        return alert_spans(self.events, self.duration_s)
 
 
 def load_night(store: Store, recording: Recording) -> Night:
@@ -60,14 +42,3 @@ def load_night(store: Store, recording: Recording) -> Night:
         acknowledgements=tuple(store.acknowledgements(recording)),
         sounding=tuple(store.sounding(recording)),
     )
-
-
-def joined(spans: Iterable[Span]) -> list[Span]:
-    """Merge neighbours that touch and have the same label."""
-    result: list[Span] = []
-    for span in spans:
-        if result and result[-1].label == span.label and span.start_s <= result[-1].end_s:
-            result[-1] = Span(result[-1].start_s, span.end_s, span.label)
-        elif span.length_s > 0:
-            result.append(span)
-    return result

@@ -1,16 +1,21 @@
-"""A picture of a run: pulse, breathing, quality and motion over time. Needs the `plot` extra."""
+"""A picture of a run: rates, alerts, gaps and a strip of the wave. Needs the `plot` extra."""
 
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING
 
+from rppg import words
 from rppg.extras import require
-from rppg.readings import Motion, Reading, Status, Update
+from rppg.readings import AlertEvent, Motion, Reading, Status, Update, WavePoint
+from rppg.report.plot_rows import STRIP_S, Gaps, Strip
 from rppg.results.files import writing
+from rppg.results.spans import Span, alert_spans
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +29,8 @@ MAX_POINTS = 7200
 _MIN_RATE_SPAN_BPM = 20
 _MAX_TITLE_LENGTH = 60
 _RATE_COLOUR = "#c2255c"
+_ALERT_COLOUR = "#c92a2a"
+_GAP_COLOUR = "#868e96"
 _MOTION_COLOURS = {
     Motion.STATIONARY: "#2b8a3e",
     Motion.MILD: "#f59f00",
@@ -50,11 +57,24 @@ class Plot:
         cut = len(readable) > _MAX_TITLE_LENGTH
         self._title = f"...{readable[-_MAX_TITLE_LENGTH:]}" if cut else readable
         self._readings: list[Reading] = []
+        self._events: list[AlertEvent] = []
+        self._gaps = Gaps()
+        self._strip = Strip()
+        self._end_s = 1.0
         self._seen = 0
         self._step_s = 1
 
     def send(self, update: Update) -> None:
-        for reading in update.readings:
+        self.add(update.readings, update.events, update.wave)
+
+    def add(
+        self, readings: Sequence[Reading], events: Sequence[AlertEvent], wave: Sequence[WavePoint]
+    ) -> None:
+        self._events += events
+        self._gaps.add(readings)
+        self._strip.add(readings, wave)
+        for reading in readings:
+            self._end_s = max(self._end_s, reading.time_s)
             if self._seen % self._step_s == 0:
                 self._readings.append(reading)
             self._seen += 1
@@ -66,27 +86,45 @@ class Plot:
         """The run so far."""
         from matplotlib.figure import Figure
 
-        readings = self._readings
-        end_s = max(readings[-1].time_s if readings else 0.0, 1.0)
+        readings, end_s, strip = self._readings, self._end_s, self._strip.points
         unit, unit_s = _time_unit(end_s)
         times = [reading.time_s / unit_s for reading in readings]
-        breathes = any(reading.breaths_per_min for reading in readings)
-        moves = any(reading.motion for reading in readings)
-        heights = [3] + [1] * (1 + breathes + moves)
+        alerts: dict[str, list[Span]] = {}
+        for span, _ in alert_spans(self._events, end_s):
+            alerts.setdefault(words.ALERTS.get(span.label, span.label), []).append(span)
 
-        figure = Figure(figsize=(10, 1 + sum(heights)), dpi=130, layout="constrained")
-        panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
-        _draw_rate(panels[0], times, readings)
-        if breathes:
-            _draw_breathing(panels[1], times, readings)
-        _draw_quality(panels[1 + breathes], times, readings)
-        if moves:
-            _draw_motion(panels[-1], times, readings, self._step_s / unit_s)
-        for panel in panels:
+        rows: list[tuple[float, Callable[[Axes], None]]] = [
+            (3, partial(_draw_rate, times=times, readings=readings))
+        ]
+        if any(reading.breaths_per_min for reading in readings):
+            rows.append((1, partial(_draw_breathing, times=times, readings=readings)))
+        for name, lanes, colour in (
+            ("Alerts", alerts, _ALERT_COLOUR),
+            ("Gaps", self._gaps.lanes, _GAP_COLOUR),
+        ):
+            if lanes:
+                draw = partial(_draw_lanes, name=name, lanes=lanes, colour=colour, unit_s=unit_s)
+                rows.append((0.25 + 0.25 * len(lanes), draw))
+        rows.append((1, partial(_draw_quality, times=times, readings=readings)))
+        if any(reading.motion for reading in readings):
+            step = self._step_s / unit_s
+            rows.append((1, partial(_draw_motion, times=times, readings=readings, step=step)))
+        timed = len(rows)
+        if strip:
+            rows.append((1.2, partial(_draw_wave, points=strip)))
+
+        heights = [height for height, _ in rows]
+        figure = Figure(figsize=(10, 1.3 + sum(heights)), dpi=130, layout="constrained")
+        panels = figure.subplots(len(rows), height_ratios=heights)
+        for panel, (_, draw_on) in zip(panels, rows, strict=True):
+            draw_on(panel)
             panel.spines[["top", "right"]].set_visible(False)
             panel.grid(alpha=0.25)
+        for panel in panels[: timed - 1]:
+            panel.sharex(panels[timed - 1])
+            panel.tick_params(labelbottom=False)
         panels[0].set_title(self._title, loc="left", weight="bold", pad=14, parse_math=False)
-        panels[-1].set(xlabel=f"Time ({unit})", xlim=(0, end_s / unit_s))
+        panels[timed - 1].set(xlabel=f"Time ({unit})", xlim=(0, end_s / unit_s))
         figure.supxlabel("Not a medical device", x=0.99, ha="right", size=8, color="grey")
         return figure
 
@@ -157,3 +195,20 @@ def _draw_motion(
             axes.broken_barh([band], (rows.index(motion) - 0.4, 0.8), color=_MOTION_COLOURS[motion])
     axes.set_yticks(range(len(rows)), [motion.value for motion in rows])
     axes.set_ylim(-0.6, len(rows) - 0.4)
+
+
+def _draw_lanes(
+    axes: "Axes", name: str, lanes: Mapping[str, Sequence[Span]], colour: str, unit_s: float
+) -> None:
+    for row, spans in enumerate(lanes.values()):
+        bands = [(span.start_s / unit_s, span.length_s / unit_s) for span in spans]
+        axes.broken_barh(bands, (row - 0.35, 0.7), color=colour, lw=0.8)  # a brief one is its edge
+    axes.set_yticks(range(len(lanes)), [fill(label, 26) for label in lanes], size=8)
+    axes.set(ylabel=name, ylim=(len(lanes) - 0.4, -0.6))
+
+
+def _draw_wave(axes: "Axes", points: Sequence[WavePoint]) -> None:
+    axes.plot([p.time_s for p in points], [p.value for p in points], color=_RATE_COLOUR, lw=1.2)
+    axes.set(ylabel="Wave", yticks=[], xlabel=f"The last {STRIP_S} s that were measured (s)")
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.margins(x=0)

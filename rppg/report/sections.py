@@ -7,9 +7,11 @@ from html import escape
 from statistics import median
 
 from rppg import words
-from rppg.readings import AlertKind, Reading, Reason, Status
+from rppg.readings import AlertKind, Status
 from rppg.report.charts import lane_chart, line_chart
-from rppg.report.night import Night, Span, joined
+from rppg.report.night import Night
+from rppg.report.plot_rows import cause
+from rppg.results.spans import Span, joined
 
 _NOT_RECORDED = "Nothing recorded"
 _LISTED_GAPS = 10
@@ -112,16 +114,10 @@ def _gaps(night: Night) -> Iterator[Span]:
         if start_s > before_s:
             yield Span(before_s, start_s, _NOT_RECORDED)
         if reading.status is not Status.MEASURING:
-            yield Span(start_s, reading.time_s, _cause(reading, night.recording.subject))
+            yield Span(start_s, reading.time_s, cause(reading, night.recording.subject))
         before_s = reading.time_s
     if night.duration_s - before_s > 1:
         yield Span(before_s, night.duration_s, _NOT_RECORDED)
-
-
-def _cause(reading: Reading, subject: str) -> str:
-    if isinstance(reading.reason, Reason):
-        return words.cause(reading.reason, subject)
-    return (reading.reason or reading.status).replace("_", " ").capitalize()
 
 
 def _alert_name(night: Night, span: Span) -> str:

@@ -6,10 +6,11 @@ import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from itertools import zip_longest
 from pathlib import Path
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from rppg.extras import from_extra
 from rppg.readings import Reading, Update
@@ -24,6 +25,7 @@ FORMAT_VERSION = 1
 TABLE_ENDINGS = (".csv", ".jsonl", ".csv.gz", ".jsonl.gz")
 
 Cell = float | str | None
+Clock = Callable[[float], datetime]
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,16 +69,21 @@ BEATS = Table(
     {"time_s": ".4f", "interval_s": ".4f", "amplitude": ".5g", "quality": ".3f"},
 )
 EVENTS = Table(lambda update: update.events, {"time_s": ".3f", "kind": None, "state": None})
+WAVE = Table(lambda update: update.wave, {"time_s": ".4f", "value": ".5g"})
 
 
 class TableWriter:
     """An outlet that writes one table, in the format that the file's name ends in.
 
     When `live`, each row is handed to the system at once: other programs can follow the file,
-    and a killed process loses nothing.
+    and a killed process loses nothing. A `clock` tells the moment of a `time_s`, for one more
+    column: `clock_time`.
     """
 
-    def __init__(self, path: Path, table: Table, *, live: bool = False) -> None:
+    def __init__(
+        self, path: Path, table: Table, *, live: bool = False, clock: Clock | None = None
+    ) -> None:
+        self._clock = clock
         self._path = path
         self._table = table
         self._live = live
@@ -85,10 +92,12 @@ class TableWriter:
             self._file = _create(path)
             self._csv = csv.writer(self._file, lineterminator="\n")
             if not self._as_json:
-                self._csv.writerow(table.columns)
+                self._csv.writerow([*table.columns, *["clock_time"] * bool(clock)])
 
     def send(self, update: Update) -> None:
-        rows = self._table.rows(update)
+        self.write(self._table.rows(update))
+
+    def write(self, rows: Sequence[Any]) -> None:
         if not rows:
             return
         with writing(self._path):
@@ -101,9 +110,13 @@ class TableWriter:
         with writing(self._path):
             self._file.close()
 
-    def _write(self, row: object) -> None:
+    def _write(self, row: Any) -> None:
         columns = self._table.columns
         cells = {name: _cell(getattr(row, name), form) for name, form in columns.items()}
+        if self._clock:
+            known = cells["time_s"] is not None
+            moment = self._clock(row.time_s).isoformat(timespec="milliseconds") if known else None
+            cells["clock_time"] = moment
         if self._as_json:
             self._file.write(json.dumps({**cells, "version": FORMAT_VERSION}) + "\n")
         else:

@@ -34,10 +34,11 @@ VALUES = {
     "region": ("0,2,30,40", "[0, 2, 30, 40]"),
     "alert_delay": ("absent=20", '["absent=20"]'),
     "no_alert": ("restless", '["restless"]'),
+    "keep_days": ("90", "90"),
     "notify": ("json://a", '["json://a"]'),
     "web": ("0.0.0.0:1", '"0.0.0.0:1"'),
     **dict.fromkeys(("fps", "force_fps", "duration", "pulse_low", "pulse_high"), ("90", "90")),
-    **dict.fromkeys(("out", "beats", "events", "plot", "db", "mqtt_ca"), ("{}/f", '"f"')),
+    **dict.fromkeys(("out", "beats", "events", "wave", "plot", "db", "mqtt_ca"), ("{}/f", '"f"')),
     **dict.fromkeys(
         ("ble_adapter", "serial", "name", "heartbeat", "mqtt", "web_token"), ("x", '"x"')
     ),

@@ -50,7 +50,7 @@ def test_the_list_keeps_the_offset_and_the_name(db, capsys):
     [
         ("--out", "status", ["measuring", "<new>", "absent"]),
         ("--beats", "amplitude", [0.002]),
-        ("--events", "kind", ["pulse_low", "too_warm", "pulse_low"]),
+        ("--events", "kind", ["pulse_low", "too_warm", "pulse_low", "pulse_low"]),
     ],
 )
 def test_export_keeps_words_of_later_releases(db, flag, field, values):
@@ -165,7 +165,7 @@ def test_a_version_1_record_is_migrated_whole_and_takes_a_new_night(db, capsys):
     out, report = db.with_suffix(".csv"), db.with_suffix(".html")
     assert rppg(db, "history") == rppg(db, "history", "export", "--out", out) == 0
     assert "[alerts paused for 1:40]" in capsys.readouterr().out
-    ends = [line.split(",")[-2:] for line in out.read_text().splitlines()]
+    ends = [line.split(",")[-3:-1] for line in out.read_text().splitlines()]
     assert [ends[at] for at in (70, 81, 91)] == [["face", ""], ["body", "absent"], ["none", ""]]
     assert rppg(db, "report", "--out", report) == 0
     page = report.read_text()

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,10 +11,9 @@ from typing import TYPE_CHECKING
 from rppg.cli import options
 from rppg.cli.printing import print_notice, print_result
 from rppg.errors import InputError
-from rppg.view.wording import clock
 
 if TYPE_CHECKING:
-    from rppg.record.store import Recording
+    from rppg.record.store import Recording, Store
 
 _EXPORTS = {"out": "readings", "beats": "beats", "events": "events"}
 
@@ -30,6 +30,15 @@ def add_to(commands: options.Commands) -> None:
     actions = parser.add_subparsers(metavar="ACTION")
     listing = actions.add_parser("list", help="list the recordings (the default)")
     listing.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="as JSON")
+    days = actions.add_parser("days", help="list nights and days, with each room's runs joined")
+    days.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="as JSON")
+    days.add_argument("--room", metavar="ROOM", help="only the monitor of this --name")
+    days.add_argument(
+        "--by",
+        choices=["night", "day"],
+        help="a night is from noon to noon (default: day for adults, else night)",
+    )
+    days.set_defaults(run=_days)
     export = actions.add_parser("export", help="write a recording as tables")
     export.add_argument("id", type=int, nargs="?", metavar="ID", help="default: the latest")
     for flag, rows in _EXPORTS.items():
@@ -39,30 +48,48 @@ def add_to(commands: options.Commands) -> None:
     delete.add_argument("ids", type=int, nargs="+", metavar="ID")
     delete.add_argument("--yes", action="store_true", help="do not ask")
     delete.set_defaults(run=_delete)
-    for action in (listing, export, delete):
+    for action in (listing, days, export, delete):
         action.allow_abbrev = False
         action.add_argument("--db", type=Path, metavar="FILE", default=argparse.SUPPRESS)
 
 
 def _list(args: argparse.Namespace) -> int:
-    from rppg.record.database import default_path
+    from rppg.journal.listing import run_figures, runs_table
     from rppg.record.store import open_store
 
-    recordings, paused_s = [], {}
-    if args.db or default_path().exists():
+    runs = []
+    if _is_recorded(args):
         with open_store(args.db) as store:
-            recordings = store.recordings()
-            paused_s = {each.id: store.paused_s(each) for each in recordings}
-    if args.json:
-        rows = [
-            {**asdict(each), "started": each.started.isoformat(), "paused_s": paused_s[each.id]}
-            for each in recordings
-        ]
-        print_result(json.dumps(rows))
-    elif recordings:
-        heading = f"{'ID':>4}  {'STARTED':<21}  {'LENGTH':>8}  {'SUBJECT':<7}  SOURCE"
-        lines = (_describe(each, paused_s[each.id]) for each in recordings)
-        print_result("\n".join([heading, *lines]))
+            runs = [run_figures(store, each) for each in store.recordings()]
+    rows = [
+        {**asdict(run.recording), "started": run.recording.started.isoformat()}
+        | {"paused_s": run.paused_s, "median_bpm": run.median_bpm, "alert_count": run.alert_count}
+        for run in runs
+    ]
+    return _show(args, rows, runs_table(runs))
+
+
+def _days(args: argparse.Namespace) -> int:
+    from rppg.journal import open_journal, plain
+    from rppg.journal.listing import days_table
+
+    days = []
+    if _is_recorded(args):
+        with open_journal(args.db, kind=args.by) as journal:
+            days = journal.days(journal.room_called(args.room))
+    return _show(args, plain(days), days_table(days))
+
+
+def _is_recorded(args: argparse.Namespace) -> bool:
+    """A file that was named must be there."""
+    from rppg.record.database import default_path
+
+    return bool(args.db) or default_path().exists()
+
+
+def _show(args: argparse.Namespace, rows: Sequence[object], table: str) -> int:
+    if args.json or rows:
+        print_result(json.dumps(rows) if args.json else table)
     else:
         print_notice("no recordings: 'rppg monitor' makes one")
     return 0
@@ -84,7 +111,7 @@ def _delete(args: argparse.Namespace) -> int:
 
     with open_store(args.db) as store:
         recordings = [store.find(each) for each in dict.fromkeys(args.ids)]
-        if not args.yes and not _confirmed(recordings):
+        if not args.yes and not _confirmed(store, recordings):
             print_notice("nothing deleted")
             return 0
         store.delete(recordings)
@@ -92,22 +119,12 @@ def _delete(args: argparse.Namespace) -> int:
     return 0
 
 
-def _confirmed(recordings: "list[Recording]") -> bool:
+def _confirmed(store: "Store", recordings: "list[Recording]") -> bool:
+    from rppg.journal.listing import run_figures, runs_table
+
     if sys.stdin is None or not sys.stdin.isatty():
         raise InputError("there is no terminal to confirm in: add --yes to delete")
-    for recording in recordings:
-        print_notice(_describe(recording))
+    for line in runs_table([run_figures(store, each) for each in recordings]).splitlines():
+        print_notice(line)
     print_notice("delete for good? [y/N]")
     return sys.stdin.readline().strip().lower() in ("y", "yes")
-
-
-def _describe(recording: "Recording", paused_s: float = 0) -> str:
-    minutes, seconds = divmod(int(recording.duration_s), 60)
-    line = (
-        f"{recording.id:>4}  {recording.started:%Y-%m-%d %H:%M%z}  "
-        f"{minutes // 60:>2}:{minutes % 60:02}:{seconds:02}  {recording.subject:<7}  "
-        f"{recording.source}{' [synthetic]' if recording.synthetic else ''}"
-        f"{f' [alerts paused for {clock(paused_s)}]' if paused_s else ''}"
-        f"{'' if recording.finished else ' [running or cut off]'}"
-    )
-    return "".join(letter if letter.isprintable() else "?" for letter in line)
