@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rppg.errors import InputError
 
-_PULSE = re.compile(r"(ppg|green)\d*")
+_PULSE = re.compile(r"(ppg|green)\d*|blue")
 _DEEP = ("red", "ir")
 _AXES = ("acc_x", "acc_y", "acc_z")
 
@@ -24,11 +24,12 @@ class Layout:
     def of(cls, names: Iterable[str]) -> "Layout":
         """Green carries the pulse. Without it, red and infrared do."""
         given = set(names)
-        green = tuple(sorted(filter(_PULSE.fullmatch, given)))
+        green = tuple(sorted(filter(_PULSE.fullmatch, given), key=lambda n: (n == "blue", n)))
         deep = tuple(name for name in _DEEP if name in given)
         if unknown := sorted(given - {*green, *deep, *_AXES}):
             raise InputError(
-                f"unknown channel {unknown[0]!r}: use ppg, green, green2..., red, ir or acc_x/y/z"
+                f"unknown channel {unknown[0]!r}: "
+                "use ppg, green, green2..., blue, red, ir or acc_x/y/z"
             )
         if not green and not deep:
             raise InputError("there is no optical channel: give ppg, green, red or ir")

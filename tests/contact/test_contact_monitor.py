@@ -200,7 +200,7 @@ def test_too_few_samples_a_second_are_named():
     ("times_s", "channels", "canceller", "message"),
     [
         ([0, 1], {"acc_x": [0, 0]}, "auto", "no optical channel"),
-        ([0, 1], {"blue": [0, 0]}, "auto", "unknown channel"),
+        ([0, 1], {"violet": [0, 0]}, "auto", "unknown channel"),
         ([0, 1], {"ppg": [0]}, "auto", "1 values for 2 times"),
         ([0, 1], {"ppg": ["a", "b"]}, "auto", "not numbers"),
         ([1, 0], {"ppg": [0, 0]}, "auto", "goes back"),

@@ -12,7 +12,7 @@ from rppg.tables.columns import SECONDS_PER_UNIT, column
 log = logging.getLogger(__name__)
 
 AXES = ("acc_x", "acc_y", "acc_z")
-_CANONICAL = re.compile(r"ppg|green([2-9]|1\d)?|red|ir|acc_[xyz]|time(_(s|ms|us|ns))?")
+_CANONICAL = re.compile(r"ppg|green([2-9]|1\d)?|red|blue|ir|acc_[xyz]|time(_(s|ms|us|ns))?")
 _SKIP = ("", "-", "_")
 _SHOWN_LABELS = 12
 
@@ -33,6 +33,7 @@ _PLAIN = re.compile(rf"((finger|wrist|ear)_)?{_PPG}(_?(signal|wave(form)?|ch|cha
 _VAGUE = re.compile(r"pulse(_?(wave|signal|sensor))?|signal")
 _COLOURS = {
     "red": re.compile(rf"({_PPG}_?)?red(_{_PPG})?_?1?|{_PPG}_r"),
+    "blue": re.compile(rf"({_PPG}_?)?blue(_{_PPG})?_?1?|{_PPG}_b"),
     "ir": re.compile(rf"({_PPG}_?)?(n?ir|infra_?red)(_{_PPG})?_?1?"),
 }
 _ACCELERATION = r"(?:a|acc|accel|acceleration|accelerometer)"
@@ -189,7 +190,7 @@ def _named(columns: Sequence[Column], wanted: str, where: str) -> dict[str, Colu
         if not _CANONICAL.fullmatch(name):
             raise InputError(
                 f"--columns: {name!r} is not a channel; use time_s, time_ms, time_us, time_ns, "
-                "ppg, green, green2, red, ir, acc_x, acc_y or acc_z, as in ppg=PLETH"
+                "ppg, green, green2, blue, red, ir, acc_x, acc_y or acc_z, as in ppg=PLETH"
             )
         each = _find(columns, label if equals else str(position), where)
         if name in named or any(each.index == other.index for other in named.values()):

@@ -13,6 +13,7 @@ from rppg.contact.sources.exports import (
     acceleration_beside,
     open_export,
 )
+from rppg.contact.sources.fingertip import is_video, open_fingertip
 from rppg.contact.sources.source import SAMPLE_RATES_HZ, ContactSource
 from rppg.errors import InputError
 from rppg.tables import members
@@ -66,6 +67,8 @@ def open_contact(
 def _open_recording(path: Path, rate_hz: float | None, columns: str | None) -> ContactSource:
     if path.is_char_device() or (path.name.upper().startswith("COM") and path.name[3:].isdigit()):
         raise InputError(f"{path} is a device; for a serial port write serial:{path}")
+    if is_video(path) and not path.is_dir():
+        return open_fingertip(path, rate_hz, columns)
     file: File = path
     files: Sequence[File] = []
     if path.is_dir() or path.suffix.lower() == ".zip":
