@@ -54,6 +54,7 @@ class Reason(StrEnum):
     NO_FACE = "no_face"
     TURNED_AWAY = "turned_away"
     OTHER_MOVEMENT = "other_movement"
+    CAMERA_RELEASED = "camera_released"
 
     @property
     def hint(self) -> str:

@@ -71,6 +71,10 @@ class Settings:
 
     # Outlets at or near this machine.
     window: bool = False
+    compact: bool = False
+    """The window opens small, with the rate and the day's trend and no picture."""
+    break_after_min: float | None = None
+    """Remind an adult to take a break after sitting for this long."""
     sound: bool = True
     record: bool = True
     db: str | os.PathLike[str] | None = None
@@ -98,3 +102,9 @@ class Settings:
         for name, value in (("duration_s", self.duration_s), ("keep_days", self.keep_days)):
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} is {value!r}: give a number above 0, or None")
+        if self.duration_s is not None and not 0 < self.duration_s < math.inf:
+            raise InputError(f"duration_s is {self.duration_s!r}: give a number above 0, or None")
+        if self.break_after_min is not None and not 0 < self.break_after_min < math.inf:
+            raise InputError(
+                f"break_after_min is {self.break_after_min!r}: give a number above 0, or None"
+            )

@@ -54,6 +54,8 @@ INFANT_NOTICE = (
 NO_PULSE = "Not visible"
 """In the pulse's place, while breathing leads."""
 PAUSE, RESUME = "Pause alerts", "Resume alerts"
+RELEASED = "Camera released"
+BREAK = "Time for a break?"
 PAUSE_FAILED = "The monitor did not take that: try again"
 
 _HINTS = {
@@ -75,6 +77,7 @@ _HINTS = {
     "no_face": "The face is not in view",
     "turned_away": "The face has turned away",
     "other_movement": "Something else moves in view: stop it, or watch a smaller area",
+    "camera_released": "Camera released: nobody is being watched",
 }
 # Whoever reads these is not the one in the picture, and wants that one to sleep on.
 _SLEEPER_HINTS = {
@@ -155,6 +158,8 @@ def headline(reading: Seen, subject: str, limits: Bounds | None = None) -> Headl
         status = "Moving" if reading.motion == "strong" else "Breathing"
     elif leads:
         status = breathing or status
+    if reading.reason == "camera_released":
+        status = RELEASED
     passed = beyond(reading.bpm, limits)
     if passed and reading.status == "measuring":  # a held rate must still say that it is old
         status = _PASSED[passed]

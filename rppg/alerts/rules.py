@@ -15,7 +15,8 @@ from rppg.subjects import is_multiple
 
 _FORGET_S = 30
 """Evidence that has not raised an alert belongs to another episode after a silence this long."""
-_SAY_MORE = (Reason.NO_DATA, Reason.BELOW_RANGE, Reason.ABOVE_RANGE)
+_UNSEEN = (Reason.NO_DATA, Reason.CAMERA_RELEASED)
+_SAY_MORE = (*_UNSEEN, Reason.BELOW_RANGE, Reason.ABOVE_RANGE)
 _MULTIPLE_TOLERANCE = 0.045
 _MULTIPLE_DOUBT_S = 120
 """A heart that truly leapt to twice its rate soon wanders off it. One that does not, for this long,
@@ -39,7 +40,7 @@ def _no_breathing(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:
 
 
 def _absent(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:
-    return None if reading.reason is Reason.NO_DATA else reading.status is Status.ABSENT
+    return None if reading.reason in _UNSEEN else reading.status is Status.ABSENT
 
 
 def _restless(reading: Reading, _rule: Rule, _raised: bool) -> bool | None:

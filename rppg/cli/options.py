@@ -80,6 +80,17 @@ def add_window_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-window", dest="window", action="store_false", help="show only the status line"
     )
+    parser.add_argument(
+        "--compact",
+        action="store_true",
+        help="a small window with the rate and the day's trend, and no picture; V switches views",
+    )
+    parser.add_argument(
+        "--break-after",
+        type=positive,
+        metavar="MIN",
+        help="silently remind an adult to take a break after sitting for this many minutes",
+    )
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:

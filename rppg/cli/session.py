@@ -21,7 +21,11 @@ if TYPE_CHECKING:
     from rppg.outlets.files import OutputFiles
     from rppg.run.sensors import Sensor
 
-_FLAGS_WITHOUT_UNIT = {"duration_s": "duration", "rate_hz": "rate"}
+_FLAGS_WITHOUT_UNIT = {
+    "duration_s": "duration",
+    "rate_hz": "rate",
+    "break_after_min": "break_after",
+}
 
 
 def add_session_options(

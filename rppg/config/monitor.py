@@ -61,6 +61,7 @@ _FILE = _Form(_is_text, "a file's name in quotes")
 _SWITCH = _Form(lambda value: isinstance(value, bool), "true or false, without quotes")
 _POSITIVE = _Form(lambda value: _is_number(value) and value > 0, "a number above 0, without quotes")
 _OPPOSITES = {f"no_{name}": name for name in ("window", "sound", "record", "motion_gate")}
+_WITH_UNIT = {"duration": "duration_s", "break_after": "break_after_min"}
 _FORMS: Mapping[str, _Form] = {
     "source": _Form(
         lambda value: _is_text(value) or (type(value) is int and value >= 0),
@@ -81,6 +82,8 @@ _FORMS: Mapping[str, _Form] = {
     "keep_days": _POSITIVE,
     "notify": _Form(lambda value: all(map(_is_text, _listed(value))), "a list of addresses"),
     "web": _Form(lambda value: isinstance(value, bool) or _is_text(value), '"HOST:PORT" or true'),
+    "compact": _SWITCH,
+    "break_after": _POSITIVE,
     **dict.fromkeys(("fps", "force_fps", "duration", "pulse_low", "pulse_high"), _POSITIVE),
     **dict.fromkeys(("out", "beats", "events", "wave", "plot", "db", "mqtt_ca"), _FILE),
     **dict.fromkeys(("ble_adapter", "serial", "name", "heartbeat", "mqtt", "web_token"), _TEXT),
@@ -109,7 +112,7 @@ def read_monitor(tables: Mapping[str, Any], path: Path) -> MonitorTable:
     options: dict[str, Any] = {}
     for key, value in tables.get("monitor", {}).items():
         _check(key, value, place)
-        name = _OPPOSITES.get(key) or {"duration": "duration_s"}.get(key, key)
+        name = _OPPOSITES.get(key) or _WITH_UNIT.get(key, key)
         value = _as_setting(key, value, folder)
         if options.setdefault(name, value) != value:
             raise InputError(f"{place} has {name} and no_{name}, which disagree: keep one")

@@ -13,6 +13,7 @@ from rppg.link.push.message import Ending
 from rppg.link.remote_settings import RemoteSettings
 from rppg.readings import AlertKind, Limits, Update
 from rppg.settings import Settings
+from rppg.view import Release
 
 
 class Outlet(Protocol):
@@ -45,6 +46,8 @@ class LiveRun:
     """The latest picture, for aiming; None when the source has none."""
     pause: Callable[[bool], None] | None = None
     """Hold back the alerts about the sleeper, or with False resume."""
+    release: Release | None = None
+    """Only for the keys at this machine, and not for other threads."""
     limits: Limits | None = None
     paths: AlertPaths = field(default_factory=AlertPaths)
     """Where an outlet that carries alerts says whether it works."""

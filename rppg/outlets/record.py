@@ -10,8 +10,12 @@ from rppg.readings import AlertKind
 from rppg.settings import Settings
 
 
+def is_recorded(settings: Settings, run: LiveRun) -> bool:
+    return settings.record and not (run.synthetic and settings.db is None)
+
+
 def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
-    if not settings.record or (run.synthetic and settings.db is None):
+    if not is_recorded(settings, run):
         return
 
     from rppg.journal.keeper import Keeper

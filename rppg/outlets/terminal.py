@@ -9,6 +9,7 @@ from typing import TextIO
 from rppg import words
 from rppg.outlets import LiveRun, Outlet
 from rppg.readings import Alert, AlertKind, AlertState, Update
+from rppg.view.breaks import BreakReminder
 from rppg.view.keys import AcknowledgeSignal, EnterKey
 from rppg.view.terminal import StatusLine
 from rppg.view.wording import clock
@@ -16,13 +17,17 @@ from rppg.view.wording import clock
 log = logging.getLogger(__name__)
 
 
-def open_terminal(stream: TextIO, run: LiveRun) -> Iterator[Outlet]:
+def open_terminal(
+    stream: TextIO, run: LiveRun, break_after_min: float | None = None
+) -> Iterator[Outlet]:
     room = run.remote.room_name()
     place = f"{room}: " if room else ""
     if stream.isatty() or room or run.subject != "adult":  # a script's plain run stays quiet
         yield _Heading(place + words.profile(run.subject, run.limits))
     label = place + words.profile(run.subject, run.limits, brief=True)
     yield StatusLine(stream, synthetic=run.synthetic, subject=run.subject, label=label)
+    if break_after_min:
+        yield _BreakLines(BreakReminder(break_after_min, run.subject))
     acknowledge = partial(run.acknowledge, None)
     has_keyboard = sys.stdin is not None and sys.stdin.isatty()
     if has_keyboard:
@@ -30,6 +35,8 @@ def open_terminal(stream: TextIO, run: LiveRun) -> Iterator[Outlet]:
         if run.pause:
             yield (pause := _PauseKey(run.pause))
             letters["p"] = pause.press
+        if run.release:
+            letters["c"] = run.release.toggle
         yield EnterKey(sys.stdin, acknowledge, letters)
     if AcknowledgeSignal.available():
         yield AcknowledgeSignal(acknowledge)
@@ -47,6 +54,20 @@ class _Heading:
         if self._text and update.readings:
             log.info("%s", self._text)
             self._text = ""
+
+    def close(self) -> None:
+        pass
+
+
+class _BreakLines:
+    def __init__(self, reminder: BreakReminder) -> None:
+        self._reminder = reminder
+
+    def send(self, update: Update) -> None:
+        self._reminder.add(update.readings)
+        if self._reminder.due:
+            log.warning("%s %s", words.BREAK, self._reminder.note)
+            self._reminder.dismiss()
 
     def close(self) -> None:
         pass

@@ -112,6 +112,7 @@ def watch(
             limits=limits_of(settings, kind),
             acknowledge=engine.acknowledge,
             pause=engine.pause,
+            release=sensor.release,
             set_fault=engine.set_fault,
             still_jpeg=sensor.still_jpeg,
             paths=AlertPaths(engine.set_fault),
@@ -127,7 +128,7 @@ def watch(
             if settings.subject == "infant":
                 log.warning(INFANT_NOTICE)
             if terminal:
-                yield from open_terminal(terminal, run)
+                yield from open_terminal(terminal, run, settings.break_after_min)
             for opener in (*_OPENERS, *sensor.views):
                 yield from _open(opener, settings, run)
             if settings.unattended:  # late: these replace files

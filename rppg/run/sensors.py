@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 from rppg.measuring import measure, measure_contact
 from rppg.outlets import Opener
 from rppg.readings import Reason, Status, Update
+from rppg.run.release import CameraRelease, refusal
 from rppg.settings import Settings
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ class Sensor:
     """Outlets that need its pictures."""
     latest: "Latest | None" = None
     outline: "Callable[[], Outline | None]" = _unknown
+    release: CameraRelease | None = None
 
 
 def kind_of(source: Named, settings: Settings) -> Literal["camera", "contact"]:
@@ -105,16 +107,20 @@ def _recorded_camera(path: str | os.PathLike[str], settings: Settings) -> Iterat
 
 @contextmanager
 def _live_camera(spec: str | os.PathLike[str], settings: Settings) -> Iterator[Sensor]:
+    from rppg.capture.live.opening import is_webcam
     from rppg.outlets.window import window_opener
     from rppg.view.latest import Latest
 
-    with _open_live(spec, settings) as source:
+    release = CameraRelease(refusal(settings, webcam=is_webcam(os.fspath(spec))))
+    with _open_live(spec, settings, release.released) as source:
         monitor, latest = _monitor(settings), Latest()
         if "cv2" in sys.modules:  # a source of pictures has loaded it; a colour trace does without
             _get_ready()
+        updates = _excusing_the_start(measure(latest.following(source), monitor), source)
         yield Sensor(
             name=source.name,
-            updates=_excusing_the_start(measure(latest.following(source), monitor), source),
+            updates=release.explaining(updates),
+            release=release,
             synthetic=spec == DEMO,
             still_jpeg=latest.jpeg,
             views=(window_opener(latest, monitor.outline),) if settings.window else (),
@@ -141,13 +147,19 @@ def _excusing_the_start(updates: Iterable[Update], source: "Source") -> Iterator
             yield update
 
 
-def _open_live(spec: str | os.PathLike[str], settings: Settings) -> "Source":
+def _open_live(
+    spec: str | os.PathLike[str], settings: Settings, released: threading.Event
+) -> "Source":
     from rppg.capture import from_frames, open_live, paced
     from rppg.capture.opencv import require_opencv
 
     if spec != DEMO:
         return open_live(
-            os.fspath(spec), fps=settings.fps, force_fps=settings.force_fps, reconnect=True
+            os.fspath(spec),
+            fps=settings.fps,
+            force_fps=settings.force_fps,
+            reconnect=True,
+            released=released,
         )
     require_opencv()
     from rppg.sim import demo_frames

@@ -1,6 +1,8 @@
 """The desk view as an image. It needs no display: `window` puts it on one."""
 
 from collections import deque
+from collections.abc import Iterable
+from typing import Protocol
 
 import cv2
 import numpy as np
@@ -19,8 +21,9 @@ from rppg.readings import (
     WavePoint,
 )
 from rppg.skin.samples import Outline
-from rppg.view import canvas, charts
-from rppg.view.banner import draw_banner
+from rppg.view import Release, canvas, charts, compact
+from rppg.view.banner import Banner, alert_banner
+from rppg.view.breaks import BreakReminder
 from rppg.view.canvas import Box, Font
 from rppg.view.lead import Lead, badge, digits
 from rppg.view.picture import Region, draw_picture
@@ -36,6 +39,7 @@ BANNER = Box(0, 0, WIDTH_PX, 50)
 WAVE = Box(20, 492, 560, 132)
 TREND = Box(596, 492, 464, 132)
 _PAD = 20
+_REFUSAL_S = 5
 _ROOM_PX, _NAME_PX, _CLOCK_PX = 300, 420, 110
 
 _SMALL = Font(15)
@@ -53,8 +57,13 @@ _MOTION_METER: dict[Motion | None, tuple[int, canvas.Colour]] = {
 _BEFORE_FIRST_READING = Reading(time_s=0, status=Status.ACQUIRING, reason=Reason.WARMING_UP)
 
 
+class DaySoFar(Protocol):
+    def add(self, readings: Iterable[Reading]) -> None: ...
+    def today(self) -> compact.Today: ...
+
+
 class Desk:
-    """Keeps the recent past, and draws it around the newest frame."""
+    """Keeps the recent past, and draws it around the newest frame, or compactly without one."""
 
     def __init__(
         self,
@@ -65,7 +74,14 @@ class Desk:
         subject: str = "adult",
         room: str | None = None,
         limits: Limits | None = None,
+        day: DaySoFar | None = None,
+        reminder: BreakReminder | None = None,
+        release: Release | None = None,
     ) -> None:
+        self.compact = False
+        self._day, self._release = day, release
+        self._reminder = reminder or BreakReminder()
+        self._refused_until_s = 0.0
         # OpenCV cannot take the stray bytes that a file name may hold.
         self._name = _SMALL.shorten(name.encode(errors="replace").decode(), _NAME_PX)
         self._room = _HEADING.clip(room or "rppg", _ROOM_PX)
@@ -83,8 +99,41 @@ class Desk:
     def paused(self) -> bool:
         return any(alert.kind is AlertKind.PAUSED for alert in self._alerts)
 
+    @property
+    def size_px(self) -> tuple[int, int]:
+        return (compact.WIDTH_PX, compact.HEIGHT_PX) if self.compact else (WIDTH_PX, HEIGHT_PX)
+
+    @property
+    def news(self) -> str:
+        """What makes no sound, and so must show in the title of a minimised window."""
+        return words.RELEASED if self._released else words.BREAK if self._reminder.due else ""
+
+    @property
+    def _latest(self) -> Reading:
+        return self._readings[-1] if self._readings else _BEFORE_FIRST_READING
+
+    @property
+    def _released(self) -> bool:
+        return self._latest.reason is Reason.CAMERA_RELEASED
+
+    def switch_view(self) -> None:
+        self.compact, self._cards = not self.compact, None
+
+    def dismiss_reminder(self) -> None:
+        self._reminder.dismiss()
+        self._cards = None
+
+    def toggle_camera(self) -> None:
+        if self._release:
+            self._release.toggle()
+            if self._release.refusal:
+                self._refused_until_s, self._cards = self._latest.time_s + _REFUSAL_S, None
+
     def add(self, update: Update) -> None:
         if update.readings:
+            self._reminder.add(update.readings)
+            if self._day:
+                self._day.add(update.readings)
             self._readings.extend(update.readings)
             self._cards = None
         if update.alerts is not None:
@@ -96,12 +145,17 @@ class Desk:
     def draw(
         self, now_s: float, frame: Image | None, outline: Outline | None, *, lost: bool = False
     ) -> Image:
-        latest = self._readings[-1] if self._readings else _BEFORE_FIRST_READING
+        latest = self._latest
         if self._cards is None:  # text is the dear part, and changes once a second
-            self._cards = self._draw_cards(latest)
+            self._cards = self._draw_compact() if self.compact else self._draw_cards(latest)
+            if banner := self._banner():
+                banner.draw((compact.BANNER if self.compact else BANNER).of(self._cards))
+        if self.compact:
+            return self._cards
         image = self._cards.copy()
         if frame is None:
             text = "Waiting for the camera" if lost else "This source has no picture"
+            text = words.RELEASED if self._released else text
             left = PICTURE.left + (PICTURE.width - _BODY.width(text)) // 2
             _BODY.draw(image, text, (left, 272), canvas.MUTED)
         else:
@@ -115,6 +169,34 @@ class Desk:
         charts.draw_wave(_chart_area(WAVE).of(image), self._wave, now_s, colour)
         return image
 
+    def _banner(self) -> Banner | None:
+        """Nothing covers an alert that sounds, or one that was silenced."""
+        now_s = self._latest.time_s
+        if not any(alert.audible for alert in self._alerts):
+            if self._released:
+                note = "nobody is being watched   press C to take it back"
+                return Banner([words.RELEASED], note, canvas.CALM, canvas.BACKGROUND)
+            if self._release and now_s < self._refused_until_s:
+                return Banner([self._release.refusal])
+            if self._reminder.due and not self.paused:
+                return Banner([words.BREAK], f"{self._reminder.note}   press A to dismiss")
+        return alert_banner(self._alerts, now_s) if self._alerts else None
+
+    def _keys(self) -> str:
+        keys = ["A acknowledge", "P resume" if self.paused else "P pause"]
+        keys.append("V full view" if self.compact else "V compact view")
+        if self._release and not self._release.refusal:
+            keys.append("C take back" if self._released else "C release camera")
+        return "   ".join([*keys, "Q quit"])
+
+    def _draw_compact(self) -> Image:
+        lead = Lead(self._latest, words.headline(self._latest, self._subject, self._limits))
+        captions = compact.Captions(
+            room=self._room, profile=self._profile, keys=self._keys(), synthetic=self._synthetic
+        )
+        today = self._day.today() if self._day else compact.Today()
+        return compact.draw_compact(lead, today, self._limits, captions)
+
     def _draw_cards(self, latest: Reading) -> Image:
         image = np.empty((HEIGHT_PX, WIDTH_PX, 3), np.uint8)
         cv2.rectangle(image, (0, 0), (WIDTH_PX, HEIGHT_PX), canvas.BACKGROUND, cv2.FILLED)
@@ -125,9 +207,7 @@ class Desk:
         footer = HEIGHT_PX - 13
         # Down here, where no alert's banner covers it.
         _SMALL.draw(image, self._profile, (PICTURE.left, footer), canvas.TEXT)
-        pause = "resume" if self.paused else "pause"
-        keys = f"A to acknowledge alerts, P to {pause} them, Q or Esc to quit"
-        _SMALL.draw_right(image, keys, (RATE.right, footer), canvas.MUTED)
+        _SMALL.draw_right(image, self._keys(), (RATE.right, footer), canvas.MUTED)
         said = words.headline(latest, self._subject, self._limits)
         trend = "BREATHING" if charts.trend_is_breathing(self._readings) else "PULSE"
 
@@ -147,7 +227,6 @@ class Desk:
         else:
             _draw_breathing(BREATHING.of(image), latest.breaths_per_min)
         _draw_motion(MOTION.of(image), latest.motion)
-        draw_banner(BANNER.of(image), self._alerts, latest.time_s)
         charts.draw_trend(_chart_area(TREND).of(image), self._readings, self._limits)
         return image
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from rppg.readings import Update
-from rppg.view import canvas
+from rppg.view import canvas, compact
 from rppg.view import window as highgui
 from rppg.view.desk import HEIGHT_PX, PICTURE, WIDTH_PX, Desk
 from rppg.view.latest import Latest
@@ -102,3 +102,20 @@ def test_minimising_on_macos_does_not_end_the_run(monkeypatch):
     for _ in range(3):
         window.send(Update())
     assert cocoa.imshow.call_count == 3
+
+
+def test_the_compact_window_outlasts_minimising_and_v_makes_it_full(x_server, tmp_path):
+    trace = write_trace(tmp_path / "trace.csv", 100)
+    with started("monitor", trace, "--no-sound", "--compact", display=x_server) as process:
+        window = window_of(process, x_server)
+
+        def has_size(width, height):
+            return f"{width}x{height}".encode() in on(
+                x_server, "xdotool", "getwindowgeometry", window
+            )
+
+        assert has_size(compact.WIDTH_PX, compact.HEIGHT_PX)
+        on(x_server, "xdotool", "windowminimize", "--sync", window)
+        assert all("bpm" in process.stdout.readline() for _ in range(2))
+        on(x_server, "xdotool", "windowactivate", "--sync", window, "key", "v")
+        assert any(has_size(WIDTH_PX, HEIGHT_PX) for _ in process.stdout)

@@ -3,6 +3,7 @@
 import logging
 import re
 import sys
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -52,13 +53,19 @@ class CameraInfo:
 
 
 def open_live(
-    spec: str, *, fps: float | None = None, force_fps: float | None = None, reconnect: bool = False
+    spec: str,
+    *,
+    fps: float | None = None,
+    force_fps: float | None = None,
+    reconnect: bool = False,
+    released: threading.Event | None = None,
 ) -> Source:
     """Open a camera index, a device, `picamera` or a URL, or replay a recording in real time.
 
     `fps` is the rate to ask of a camera, or that of a recording with no times of its own.
     `force_fps` overrules a recording's own times.
     With `reconnect`, a source that fails or freezes gives `Gap`s, not an error, until it is back.
+    It then also lets go of its device for as long as `released` is set.
     """
     check_fps(fps, force_fps)
     connect = _connector(spec, fps, force_fps)
@@ -71,7 +78,7 @@ def open_live(
         log.warning("%s is live and is timed as it comes, so --force-fps is ignored", feed.name)
     if not reconnect:
         return _drained(feed)
-    lasting = Reconnecting(_drained(feed), lambda: _drained(connect()))
+    lasting = Reconnecting(_drained(feed), lambda: _drained(connect()), released)
     return RealTime(lasting, replay=False, gap_s=_GAP_S)
 
 
@@ -84,6 +91,10 @@ def live_name(spec: str) -> str | None:
     if _connector(spec, None, None) is None:
         return None
     return _camera_at(int(spec))[1] if spec.isdecimal() else spec
+
+
+def is_webcam(spec: str) -> bool:
+    return spec.isdecimal() or _is_device(spec)
 
 
 def _picamera_name(index: int) -> str:

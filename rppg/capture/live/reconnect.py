@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 5.0
 """Doubled after each failure. Nobody is watched meanwhile, so it stays short."""
+_RELEASED_POLL_S = 0.1
 _RESTART_FROZEN_S = 30.0
 """A new connection can revive a frozen camera, but first a slow key frame gets its chance."""
 FROZEN_S = 4.5
@@ -65,8 +66,12 @@ class Reconnecting(Source):
     A source that never gave a picture is a mistake and not an outage: its error is raised.
     """
 
-    def __init__(self, first: Source, reopen: Callable[[], Source]) -> None:
+    def __init__(
+        self, first: Source, reopen: Callable[[], Source], released: threading.Event | None = None
+    ) -> None:
+        """While `released` is set, the source stays closed for another program to use."""
         super().__init__(first.name)
+        self._released = released or threading.Event()
         self._source = first
         self._reopen = reopen
         self._stop = threading.Event()
@@ -102,6 +107,8 @@ class Reconnecting(Source):
                 return
             self._stop.wait(pause_s)
             pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
+            while self._released.is_set() and not self._stop.wait(_RELEASED_POLL_S):
+                pause_s = _FIRST_PAUSE_S
 
     def _frames(self) -> Iterator[Frame]:
         """The live ones of this connection, on the clock that began with the first."""
@@ -114,6 +121,8 @@ class Reconnecting(Source):
                 start_s = self._last[0] + now_s - self._last[1] if self._last else 0.0
             frame = replace(item, time_s=start_s + item.time_s)
             self._last = (frame.time_s, now_s)
+            if self._released.is_set():
+                return
             if self._frozen.is_frozen(frame):
                 message = f"{self.name} sends the same picture again and again; restart the camera"
                 if min(self._frozen.still_s, item.time_s) > _RESTART_FROZEN_S:
