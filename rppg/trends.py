@@ -31,13 +31,16 @@ class Scale:
 
 
 def scale_for(rates: Sequence[float], limits: Limits | None, *, reach: float = math.inf) -> Scale:
-    """Holds the rates, and each limit that is within `reach` of them."""
+    """Holds the rates, and each limit that they pass or come within `reach` of."""
     least, most = min(rates), max(rates)
-    given = (limits.low_bpm, limits.high_bpm) if limits else ()
-    near = tuple(limit for limit in given if limit and least - reach <= limit <= most + reach)
+    near = []
+    if limits and limits.low_bpm and least - limits.low_bpm <= reach:
+        near.append(limits.low_bpm)
+    if limits and limits.high_bpm and limits.high_bpm - most <= reach:
+        near.append(limits.high_bpm)
     low = max(0, _STEP * math.floor(least / _STEP - 0.3))
     high = _STEP * math.ceil(most / _STEP + 0.3)
-    return Scale(min((low, *near)), max((high, *near)), near)
+    return Scale(min((low, *near)), max((high, *near)), tuple(near))
 
 
 def shows_breathing(

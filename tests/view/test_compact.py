@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from rppg.outlets.today import TodayKeeper
-from rppg.readings import Alert, AlertKind, Reason, Update
+from rppg.readings import Alert, AlertKind, Limits, Reason, Update
 from rppg.record.recorder import Origin, Recorder
+from rppg.trends import scale_for
 from rppg.view import banner, canvas, compact
 from rppg.view.breaks import BreakReminder
 from rppg.view.desk import BANNER, Desk
@@ -96,3 +97,8 @@ def test_a_dismissed_reminder_waits_as_long_again():
         desk.add(update(PULSE))
         assert desk.news == "Time for a break?"
         desk.dismiss_reminder()
+
+
+@pytest.mark.parametrize(("bpm", "drawn"), [(120, ()), (90, (80,)), (50, (80,)), (240, (210,))])
+def test_the_days_trend_draws_a_limit_that_is_near_or_passed(bpm, drawn):
+    assert scale_for([bpm], Limits(low_bpm=80, high_bpm=210), reach=15).limits == drawn
