@@ -27,6 +27,7 @@ from tests.support.runs import write_trace
 INFANT = '[monitor]\nsubject = "infant"\n'
 # Each option, as a flag's words and as TOML. Switches need no entry.
 VALUES = {
+    "break_after": ("50", "50"),
     "source": ("rtsp://cot/1", '"rtsp://cot/1"'),
     "subject": ("infant", '"infant"'),
     "method": ("classic", '"classic"'),
