@@ -99,12 +99,6 @@ class Settings:
     def __post_init__(self) -> None:
         if self.sensor not in _SENSORS:
             raise InputError(f"unknown sensor {self.sensor!r}: choose one of {', '.join(_SENSORS)}")
-        for name, value in (("duration_s", self.duration_s), ("keep_days", self.keep_days)):
-            if value is not None and not 0 < value < math.inf:
+        for name in ("duration_s", "keep_days", "break_after_min"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} is {value!r}: give a number above 0, or None")
-        if self.duration_s is not None and not 0 < self.duration_s < math.inf:
-            raise InputError(f"duration_s is {self.duration_s!r}: give a number above 0, or None")
-        if self.break_after_min is not None and not 0 < self.break_after_min < math.inf:
-            raise InputError(
-                f"break_after_min is {self.break_after_min!r}: give a number above 0, or None"
-            )
