@@ -6,14 +6,16 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import date, timedelta, tzinfo
 from functools import cache
+from math import inf
 from pathlib import Path
 from statistics import median
 from types import EllipsisType
+from typing import Any
 
 from rppg.errors import InputError
 from rppg.journal import lines
 from rppg.journal.episodes import episodes_of
-from rppg.journal.minutes import RULES, figures_of, read_minutes, spells_of
+from rppg.journal.minutes import RULES, Minute, figures_of, read_minutes, spells_of
 from rppg.journal.periods import Calendar
 from rppg.journal.values import Day, Episode, Kind, Point, Recent, Timeline
 from rppg.readings import AlertKind
@@ -39,8 +41,18 @@ class Journal:
         self._extent_s = cache(store.extent_s)
         self._episodes = cache(lambda recording: episodes_of(store, recording))
 
-    def days(self, room: str | EllipsisType | None = EVERY_ROOM) -> list[Day]:
-        """Oldest first. A date on which nothing was watched is left out."""
+    def days(
+        self,
+        room: str | EllipsisType | None = EVERY_ROOM,
+        *,
+        until: date | None = None,
+        count: float = inf,
+    ) -> list[Day]:
+        """Oldest first: all, or those of `count` dates up to `until`. None that was not watched."""
+
+        def wanted(when: date, lead_days: int = 0) -> bool:
+            return until is None or 0 <= (until - when).days < count + lead_days
+
         runs: dict[tuple[str | None, str], dict[date, list[Recording]]] = defaultdict(dict)
         for run in self._runs(room):
             if extent_s := self._extent_s(run):
@@ -51,10 +63,14 @@ class Journal:
         for dated in runs.values():
             own: list[Day] = []
             for when in sorted(dated):
-                if day := self._day(when, dated[when]):
+                if wanted(when, _USUAL_OVER.days) and (day := self._day(when, dated[when])):
                     own.append(self._told(day, own))
-            days += own
+            days += (day for day in own if wanted(date.fromisoformat(day.date)))
         return sorted(days, key=lambda day: (day.date, day.start_s))
+
+    def last_date(self, run: Recording) -> date:
+        end_s = run.started.timestamp() + (self._extent_s(run) or (0, 0))[1] - 0.5
+        return self.calendar.date_of(end_s, self.kind_of(run))
 
     def room_called(self, name: str | None) -> str | EllipsisType:
         """From what a user typed. With None, every room."""
@@ -71,6 +87,24 @@ class Journal:
         runs = [self.recordings[each] for each in day.recordings]
         start_s, end_s = self.calendar.bounds_s(date.fromisoformat(day.date), day.kind)
         minutes = read_minutes(self.store, runs, start_s, end_s)
+        return self._timeline(day, minutes, self._alerts(runs, start_s, end_s))
+
+    def run_timeline(self, run: Recording) -> Timeline | None:
+        """Of one run alone, however long; None if it has no readings."""
+        if not (minutes := read_minutes(self.store, [run], -inf, inf)):
+            return None
+        when = self.calendar.date_of(minutes[0].start_s, self.kind_of(run))
+        day = self._with_alerts(asdict(figures_of(minutes)), when, [run], -inf, inf)
+        own = (d for d in self.days(run.room, until=when, count=1) if d.subject == run.subject)
+        whole = next(own, day)
+        day = replace(
+            day, usual_bpm=whole.usual_bpm, usual_breaths_per_min=whole.usual_breaths_per_min
+        )
+        return self._timeline(self._worded(day), minutes, self._alerts([run], -inf, inf))
+
+    def _timeline(
+        self, day: Day, minutes: Sequence[Minute], alerts: tuple[Episode, ...]
+    ) -> Timeline:
         return Timeline(
             day=day,
             spells=tuple(spells_of(minutes)),
@@ -79,7 +113,7 @@ class Journal:
                 Point(round((m.start_s + m.end_s) / 2), _tenths(m.bpm), _tenths(m.breaths_per_min))
                 for m in minutes
             ),
-            alerts=self._alerts(runs, start_s, end_s),
+            alerts=alerts,
             hours=self.calendar.hours(day.start_s, day.end_s),
         )
 
@@ -96,11 +130,11 @@ class Journal:
         readings = [
             replace(reading, time_s=zero_s + reading.time_s)
             for run, zero_s in ((run, run.started.timestamp()) for run in runs)
-            for reading in self.store.readings(run, (since_s - zero_s, float("inf")))
+            for reading in self.store.readings(run, (since_s - zero_s, inf))
         ]
         return Recent(
             readings=tuple(sorted(readings, key=lambda reading: reading.time_s)),
-            alerts=self._alerts(runs, alerts_since_s, float("inf")),
+            alerts=self._alerts(runs, alerts_since_s, inf),
         )
 
     def _runs(self, room: str | EllipsisType | None) -> list[Recording]:
@@ -132,15 +166,19 @@ class Journal:
         ]
         name = repr((kind, str(when), last.room, last.subject))
         figures = self.store.digest(name, runs, repr((RULES, start_s, end_s, covered)), work)
-        if figures is None:
-            return None
+        return self._with_alerts(figures, when, runs, start_s, end_s) if figures else None
+
+    def _with_alerts(
+        self, figures: Any, when: date, runs: Sequence[Recording], start_s: float, end_s: float
+    ) -> Day:
+        last = runs[-1]
         alerts = self._alerts(runs, start_s, end_s)
         pauses = [alert for alert in alerts if alert.kind == AlertKind.PAUSED]
         begun = (a.kind for a in alerts if a.start_s >= start_s and a.kind != AlertKind.PAUSED)
         return Day(
             **figures,
             date=str(when),
-            kind=kind,
+            kind=self.kind_of(last),
             room=last.room,
             subject=last.subject,
             sensor=max(runs, key=lambda run: run.duration_s).sensor,
@@ -164,6 +202,9 @@ class Journal:
             usual_bpm=_usual(each.bpm for each in alike),
             usual_breaths_per_min=_usual(each.breaths_per_min for each in alike),
         )
+        return self._worded(day)
+
+    def _worded(self, day: Day) -> Day:
         return replace(day, title=lines.title(day), lines=tuple(lines.lines(day, self.calendar)))
 
 

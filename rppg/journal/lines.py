@@ -5,12 +5,13 @@ from datetime import date
 
 from rppg.journal.episodes import alert_text
 from rppg.journal.periods import Calendar
-from rppg.journal.values import Day, State
+from rppg.journal.values import Day, Episode, State, Timeline
 from rppg.readings import AlertKind
 from rppg.subjects import SLEEPERS
 
-# A rate differs by about this share from one ordinary day to the next.
-_ALIKE = 0.05
+# A smaller difference, as a share or a minute, is within the error of measuring: not worth a worry.
+_ALIKE_SHARE, _ALIKE_PER_MIN = 0.05, 2
+_LONGEST_DAY_S = 25 * 3600
 
 
 def title(day: Day) -> str:
@@ -45,44 +46,55 @@ def state_names(day: Day) -> dict[State, str]:
 def lines(day: Day, calendar: Calendar) -> Iterator[str]:
     start, end = calendar.local(day.start_s), calendar.local(day.end_s)
     changed = ", across a change of the clocks" * (start.utcoffset() != end.utcoffset())
-    yield f"{place(day)} for {span(day.present_s)} between {start:%H:%M} and {end:%H:%M}{changed}."
+    form = "%H:%M" if day.end_s - day.start_s <= _LONGEST_DAY_S else "%d %b %H:%M"
+    between = f"between {start:{form}} and {end:{form}}{changed}"
+    yield f"{place(day)} for {span(day.present_s)} {between}."
     if at_desk(day) and day.present_s:
         yield f"Longest unbroken sitting: {span(day.longest_present_s)}."
     elif day.settled_s or day.restless_s:
         yield _stillness(day)
-    rates = [
-        rate_line("Resting pulse", day.bpm, day.usual_bpm, "bpm"),
-        rate_line("Breathing", day.breaths_per_min, day.usual_breaths_per_min, "a minute"),
-    ]
-    yield from reversed(rates) if day.subject in SLEEPERS else rates
-    paused = f" Alerts were paused for {span(day.paused_s)}." if day.paused_s else ""
-    yield alerts_line(notable_alerts(day)) + paused
+    yield from rate_lines(day, day.bpm, day.breaths_per_min)
+    yield alerts_line(notable_counts(day), day.paused_s)
     yield blind_line(day.blind_s, day.off_s)
 
 
-def notable_alerts(day: Day) -> dict[str, int]:
+def notable_counts(day: Day) -> dict[str, int]:
     """Leaving one's desk is recorded as an alert, but is nothing to report."""
     left_out = AlertKind.ABSENT if at_desk(day) else None
     return {kind: count for kind, count in day.alert_counts.items() if kind != left_out}
 
 
-def rate_line(name: str, rate: float | None, usual: float | None, unit: str) -> str:
+def notable(timeline: Timeline) -> list[Episode]:
+    """The alerts that those counts are of, and any of their kinds from before."""
+    counts = notable_counts(timeline.day)
+    return [alert for alert in timeline.alerts if alert.kind in counts]
+
+
+def rate_lines(day: Day, bpm: float | None, breaths_per_min: float | None) -> list[str]:
+    """Against what was usual before that day."""
+    pulse = _rate_line("Resting pulse", bpm, day.usual_bpm, "bpm")
+    breathing = _rate_line("Breathing", breaths_per_min, day.usual_breaths_per_min, "a minute")
+    return [breathing, pulse] if day.subject in SLEEPERS else [pulse, breathing]
+
+
+def _rate_line(name: str, rate: float | None, usual: float | None, unit: str) -> str:
     if rate is None:
         return f"{name} was not measured."
     if usual is None:
         return f"{name} about {rate:.0f} {unit}."
-    if abs(step := round(rate) - round(usual)) <= max(1, _ALIKE * usual):
+    if abs(step := round(rate) - round(usual)) <= max(_ALIKE_PER_MIN, _ALIKE_SHARE * usual):
         against = "much as in"
     else:
         against = f"{abs(step)} {'more' if step > 0 else 'fewer'} than in"
     return f"{name} about {rate:.0f} {unit}, {against} recent weeks ({usual:.0f})."
 
 
-def alerts_line(counts: Mapping[str, int]) -> str:
+def alerts_line(counts: Mapping[str, int], paused_s: float) -> str:
+    paused = f" Alerts were paused for {span(paused_s)}." if paused_s else ""
     if not counts:
-        return "No alerts."
+        return f"No alerts.{paused}"
     listed = ", ".join(f"{alert_text(kind)}{f' ({n})' * (n > 1)}" for kind, n in counts.items())
-    return f"{counted(sum(counts.values()), 'alert')}: {listed}."
+    return f"{counted(sum(counts.values()), 'alert')}: {listed}.{paused}"
 
 
 def blind_line(blind_s: float, off_s: float) -> str:

@@ -37,6 +37,7 @@ _log = logging.getLogger(__name__)
 Range = tuple[float, float]
 """Seconds of a recording: after the first, up to and with the second."""
 _ALWAYS = (-math.inf, math.inf)
+_LONGEST_RUN_S = 1e9  # thirty years
 _WHERE = "WHERE recording = ? AND time_s > ? AND time_s <= ?"
 
 # A monitor that waited long for its turn to write would raise `record_failed`.
@@ -134,7 +135,7 @@ class Store:
                 if bpm is not None
             )
             rates = [bpm for bpm, count in counts for _ in range(count)]
-            return round(_finite("bpm", median(rates)), 1) if rates else None
+            return round(median(rates), 1) if rates else None
 
         stamp = repr(self.extent_s(recording))
         bpm: float | None = self.digest(f"median {recording.id}", [recording], stamp, work)
@@ -199,14 +200,21 @@ class Store:
             " (SELECT max(time_s) FROM readings WHERE recording = ?1)",
             (recording.id,),
         ).fetchone()
-        return None if first_s is None else (_finite("time_s", first_s), _finite("time_s", last_s))
+        if first_s is None:
+            return None
+        if max(-_finite("time_s", first_s), _finite("time_s", last_s)) > _LONGEST_RUN_S:
+            raise InputError("the record is damaged (time_s is no time): restore it from a copy")
+        return first_s, last_s
 
     def grouped(
         self, recording: Recording, cells: str, by: str, within_s: Range = _ALWAYS
     ) -> list[sqlite3.Row]:
         """SQL aggregates over its readings, for work that is too slow a row at a time."""
         query = f"SELECT {cells} FROM {self._source('readings')} {_WHERE} GROUP BY {by}"
-        return self._connection.execute(query, (recording.id, *within_s)).fetchall()
+        rows = self._connection.execute(query, (recording.id, *within_s)).fetchall()
+        for value in (value for row in rows for value in row if value is not None):
+            _finite("a reading's value", value)
+        return rows
 
     def digest(
         self, name: str, recordings: Sequence[Recording], stamp: str, work: Callable[[], object]

@@ -15,7 +15,7 @@ from rppg.results.spans import Span, joined
 
 _NOT_RECORDED = "Nothing recorded"
 _LISTED_GAPS = 10
-_LISTED_ALERTS = 500
+LISTED_ALERTS = 500
 
 
 def pulse(night: Night) -> str:
@@ -56,10 +56,10 @@ def gaps(night: Night) -> str:
 
 
 def alerts(night: Night) -> str:
-    found = night.alerts()
+    found = night.alerts
     if not found:
         return "<h2>Alerts</h2><p>No alert was recorded.</p>"
-    rows = [_alert_row(night, span, cleared) for span, cleared in found[:_LISTED_ALERTS]]
+    rows = [_alert_row(night, span, cleared) for span, cleared in found[:LISTED_ALERTS]]
     lanes = _lanes(Span(span.start_s, span.end_s, _alert_name(night, span)) for span, _ in found)
     more = len(found) - len(rows)
     return (
@@ -68,6 +68,18 @@ def alerts(night: Night) -> str:
         + table(("Alert", "From", "For", "Silenced"), rows)
         + (f"<p>And {more} more: see <code>rppg history export</code>.</p>" if more else "")
     )
+
+
+def recordings(night: Night) -> str:
+    rows = [
+        (
+            f"Recording {run.id}: {run.source}",
+            f"{run.moment(0):%a %H:%M}",
+            length(run.duration_s) + ", running or cut off" * (not run.finished),
+        )
+        for run in night.runs
+    ]
+    return "<h2>Recordings</h2>" + table(("Source", "From", "For"), rows) if len(rows) > 1 else ""
 
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -139,7 +151,8 @@ def _alert_row(night: Night, span: Span, cleared: bool) -> tuple[str, ...]:
         if kind == span.label and span.start_s <= time_s <= span.end_s
     )
     lasted = length(span.length_s) + ("" if cleared else ", not cleared")
-    silent = night.sounding and not any(span.label in k for k in night.sounding[_rows(night, span)])
+    heard = night.sounding[_rows(night, span)]
+    silent = heard and not any(kinds is None or span.label in kinds for kinds in heard)
     fate = "never sounded" if silent else next(silenced, "no")
     return _alert_name(night, span), night.clock(span.start_s), lasted, fate
 

@@ -221,6 +221,6 @@ def test_the_page_of_a_file_has_every_plot_and_spares_its_input(hrv, tmp_path):
 )
 def test_the_report_shows_what_the_beats_support(store, tmp_path, sensor, subject, shown, hidden):
     page = tmp_path / "night.html"
-    assert main(["report", "--db", str(store(sensor, subject)), "--out", str(page)]) == 0
+    assert main(["report", "--hrv", "--db", str(store(sensor, subject)), "--out", str(page)]) == 0
     assert shown in page.read_text(encoding="utf-8")
     assert hidden not in page.read_text(encoding="utf-8")

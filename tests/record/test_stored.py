@@ -169,7 +169,7 @@ def test_a_version_1_record_is_migrated_whole_and_takes_a_new_night(db, capsys):
     assert [ends[at] for at in (70, 81, 91)] == [["face", ""], ["body", "absent"], ["none", ""]]
     assert rppg(db, "report", "--out", report) == 0
     page = report.read_text()
-    assert "Alerts were paused for 1 min 40 s" in page
+    assert "Alerts were paused for 2 min" in page
     assert "<td>The body, without the face</td><td>20 s</td>" in page
     assert page.count("never sounded") == 2  # the missing pulse, and the pause itself
 
