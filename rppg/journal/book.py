@@ -59,7 +59,7 @@ class Journal:
                 first_s, last_s = (run.started.timestamp() + s - 0.5 for s in extent_s)
                 for when in self.calendar.dates(first_s, last_s, self.kind_of(run)):
                     runs[run.room, run.subject].setdefault(when, []).append(run)
-        days = []
+        days: list[Day] = []
         for dated in runs.values():
             own: list[Day] = []
             for when in sorted(dated):

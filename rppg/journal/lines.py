@@ -54,11 +54,11 @@ def lines(day: Day, calendar: Calendar) -> Iterator[str]:
     elif day.settled_s or day.restless_s:
         yield _stillness(day)
     yield from rate_lines(day, day.bpm, day.breaths_per_min)
-    yield alerts_line(notable_counts(day), day.paused_s)
+    yield alerts_line(notable_alerts(day), day.paused_s)
     yield blind_line(day.blind_s, day.off_s)
 
 
-def notable_counts(day: Day) -> dict[str, int]:
+def notable_alerts(day: Day) -> dict[str, int]:
     """Leaving one's desk is recorded as an alert, but is nothing to report."""
     left_out = AlertKind.ABSENT if at_desk(day) else None
     return {kind: count for kind, count in day.alert_counts.items() if kind != left_out}
@@ -66,7 +66,7 @@ def notable_counts(day: Day) -> dict[str, int]:
 
 def notable(timeline: Timeline) -> list[Episode]:
     """The alerts that those counts are of, and any of their kinds from before."""
-    counts = notable_counts(timeline.day)
+    counts = notable_alerts(timeline.day)
     return [alert for alert in timeline.alerts if alert.kind in counts]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from rppg.journal.lines import notable_counts
+from rppg.journal.lines import notable_alerts
 from rppg.journal.values import Day
 from rppg.readings import AlertKind
 from rppg.record.store import Recording, Store
@@ -71,7 +71,7 @@ def _day_row(day: Day) -> Sequence[str]:
         *map(_length, (day.watched_s, day.present_s, longest_s, day.blind_s + day.off_s)),
         against(day.bpm, day.usual_bpm),
         against(day.breaths_per_min, day.usual_breaths_per_min),
-        str(sum(notable_counts(day).values())),
+        str(sum(notable_alerts(day).values())),
         "[synthetic]" * day.synthetic,
     )
 

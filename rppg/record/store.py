@@ -212,7 +212,7 @@ class Store:
         """SQL aggregates over its readings, for work that is too slow a row at a time."""
         query = f"SELECT {cells} FROM {self._source('readings')} {_WHERE} GROUP BY {by}"
         rows = self._connection.execute(query, (recording.id, *within_s)).fetchall()
-        for value in (value for row in rows for value in row if value is not None):
+        for value in (value for row in rows for value in row if isinstance(value, float)):
             _finite("a reading's value", value)
         return rows
 

@@ -49,7 +49,7 @@ th:first-child,td:first-child{text-align:left;width:40%}
 .key{font-size:.85rem;margin-bottom:1.2rem}.key span{white-space:nowrap;margin-right:.7rem}
 .note{font-size:.85rem}.details{font-size:1.3rem;border-top:1px solid #dde1e6;padding-top:1rem}
 .settled,.present{fill:#5b93c9}.restless{fill:#e09a2b}.away{fill:#aab2bd}.blind,.off{fill:#39424e}
-.alert{fill:#c92a2a}.usual{stroke:#6b7480;stroke-dasharray:4 3}
+.lone{stroke-width:4}.alert{fill:#c92a2a}.usual{stroke:#6b7480;stroke-dasharray:4 3}
 footer{margin-top:1.5rem;font-size:.85rem}
 """
 
@@ -112,7 +112,8 @@ def page(title: str, content: str, *, room: str | None = None) -> str:
 def _remarks(night: Night) -> Iterator[str]:
     if not night.readings:
         yield "This recording holds no readings."
-    if len(night.runs) == 1 and not night.recording.finished:
-        yield "This recording was still running, or was cut off."
+    if not night.recording.finished:
+        which = "The last" if len(night.runs) > 1 else "This"
+        yield f"{which} recording was still running, or was cut off."
     if any(run.lost_rows for run in night.runs):
         yield "Part of this recording could not be saved."

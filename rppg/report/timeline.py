@@ -119,7 +119,9 @@ def _rate_row(name: str, strokes: Sequence[Stroke], usual: float | None, top: in
     )
     if usual:
         body += f'<line class="usual" x2="100%" y1="{y(usual)}" y2="{y(usual)}"/>'
-    marks = stretched(f'<path class="line round" d="{line}"/>', _RATE_COLUMNS, _RATE)
+    dots = "".join(f"M{x} {y(rate)}h0" for (x, rate), *rest in strokes if not rest)
+    paths = f'<path class="line round" d="{line}"/><path class="line round lone" d="{dots}"/>'
+    marks = stretched(paths, _RATE_COLUMNS, _RATE)
     return f'<svg y="{top}">{body}{marks}</svg>'
 
 

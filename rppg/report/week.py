@@ -65,7 +65,7 @@ def _lines(days: Sequence[Day]) -> Iterator[str]:
             f"{names['restless'].lower()} for {usually('restless_s')}."
         )
     yield from lines.rate_lines(first, typical("bpm"), typical("breaths_per_min"))
-    counts = sum((Counter(lines.notable_counts(day)) for day in days), Counter[str]())
+    counts = sum((Counter(lines.notable_alerts(day)) for day in days), Counter[str]())
     yield lines.alerts_line(counts, sum(day.paused_s for day in days))
     yield lines.blind_line(sum(day.blind_s for day in days), sum(day.off_s for day in days))
 
@@ -77,5 +77,5 @@ def _row(day: Day) -> Sequence[str]:
         lines.span(day.present_s),
         against(day.breaths_per_min, day.usual_breaths_per_min),
         against(day.bpm, day.usual_bpm),
-        str(sum(lines.notable_counts(day).values())),
+        str(sum(lines.notable_alerts(day).values())),
     )

@@ -15,6 +15,7 @@ from rppg.cli import main
 from rppg.cli.outlet_options import add_outlet_options
 from rppg.cli.session import settings_from
 from rppg.errors import InputError
+from rppg.journal import Journal
 from rppg.outlets import record
 from rppg.record import schema
 from rppg.record.database import connect, default_path
@@ -140,7 +141,9 @@ def contents(db):
     with open_store(db) as store:
         first = store.find(1)
         parts = (store.readings, store.beats, store.events, store.acknowledgements, store.sounding)
-        return repr([first, *(list(part(first)) for part in parts)])
+        (night,) = Journal(store, None, None, real=False).days()
+        assert (night.watched_s, night.alert_counts) == (3, {"pulse_low": 1, "too_warm": 1})
+        return repr([first, night, store.median_bpm(first), *(list(part(first)) for part in parts)])
 
 
 def test_a_version_1_record_is_migrated_whole_and_takes_a_new_night(db, capsys):
