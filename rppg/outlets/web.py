@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from rppg import words
 from rppg.errors import InputError
@@ -25,6 +26,7 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     require_web("--web")
     from rppg.link.web.dashboard import Dashboard
     from rppg.link.web.monitor import About, MonitorBoard
+    from rppg.link.web.past import Past, Watched
 
     still = run.remote.switch("web_still") and run.sensor == "camera"
     title = run.remote.room_name() or run.source
@@ -35,12 +37,22 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
         subject=run.subject,
         profile=words.profile(run.subject, run.limits),
     )
-    board = MonitorBoard(about, run.acknowledge, pause=run.pause, limits=run.limits)
+    db = Path(settings.db) if settings.db else None
+    watched = Watched(
+        db=db, room=run.remote.room_name(), subject=run.subject, synthetic=run.synthetic
+    )
+    recorded = settings.record and not (
+        run.synthetic and db is None
+    )  # the demo shows nobody's past
+    board = MonitorBoard(
+        about, run.acknowledge, pause=run.pause, limits=run.limits, recorded=recorded
+    )
     dashboard = Dashboard(
         board,
         parse_address(address),
         run.remote.text("web_token"),
         run.still_jpeg if still else None,
+        past=Past(watched) if recorded else None,
     )
     yield _WebOutlet(send=board.send, close=dashboard.close)
 

@@ -19,12 +19,14 @@ LIMITS = Limits(low_bpm=80, high_bpm=210)
 class Cot:
     """A real server, fed whatever the test sets. It never confirms an acknowledgement."""
 
-    def __init__(self, *, port=0, token=TOKEN, limits=None, reading=None):
+    def __init__(self, *, port=0, token=TOKEN, limits=None, reading=None, past=None):
         self.reading, self.alerts, self.asked, self.stills = reading or measuring(0, 188), (), [], 0
         self.has_picture = True
         about = About(title="<img src=x onerror=alert(1)>", synthetic=True, still=True)
-        self.board = MonitorBoard(about, self.asked.append, limits=limits)
-        self._dashboard = Dashboard(self.board, Address("127.0.0.1", port), token, self._still)
+        self.board = MonitorBoard(about, self.asked.append, limits=limits, recorded=bool(past))
+        self._dashboard = Dashboard(
+            self.board, Address("127.0.0.1", port), token, self._still, past=past
+        )
         self.port = self._dashboard.address.port
         self.url = f"http://127.0.0.1:{self.port}/?token={token}"
         self._frozen = threading.Event()

@@ -11,6 +11,7 @@ from rppg.link.web.access import Token
 from rppg.link.web.address import Address, is_loopback, listen, reachable
 from rppg.link.web.board import Board
 from rppg.link.web.invitation import save_privately, show_on_terminal
+from rppg.link.web.past import Past
 from rppg.link.web.picture import SharedPicture
 from rppg.link.web.server import Routes, WebServer
 
@@ -26,9 +27,11 @@ class Dashboard:
         address: Address,
         token: str | None,
         still_jpeg: Callable[[], bytes | None] | None = None,
+        *,
+        past: Past | None = None,
     ) -> None:
         self._token = Token(token, on_network=not is_loopback(address))
-        routes = Routes(board, self._token, still_jpeg and SharedPicture(still_jpeg).jpeg)
+        routes = Routes(board, self._token, still_jpeg and SharedPicture(still_jpeg).jpeg, past)
         with ExitStack() as stack:
             listener = stack.enter_context(listen(address))
             self.address = replace(address, port=listener.getsockname()[1])

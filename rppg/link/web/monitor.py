@@ -41,12 +41,14 @@ class MonitorBoard(Board):
         *,
         pause: Callable[[bool], None] | None = None,
         limits: Limits | None = None,
+        recorded: bool = False,
     ) -> None:
         super().__init__(clock)
         self._about = about
         self._acknowledge = acknowledge
         self._pause = pause
         self._limits = limits
+        self._recorded = recorded
         self._alerts: tuple[Alert, ...] = ()
         self._records: deque[tuple[Reading, float]] = deque(maxlen=MAX_RECORDS)
         self._record_count = 0
@@ -100,6 +102,7 @@ class MonitorBoard(Board):
             "about": asdict(self._about),
             "reading": current_json(*latest, subject, self._limits) if latest else None,
             "limits": self._limits and asdict(self._limits),
+            "recorded": self._recorded,
             "can_pause": self._pause is not None,
             "pause_note": pause_note(self._alerts, latest[0] if latest else None),
             "records": [reading_json(*record, subject) for record in reversed(newest_first)],

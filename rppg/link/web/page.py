@@ -13,7 +13,10 @@ from rppg import words
 View = Literal["monitor", "rooms"]
 
 _SHARED_SCRIPTS = ("basics", "link", "alerts", "siren", "alarm", "pause", "export", "tabs")
-_VIEW_SCRIPTS = {"monitor": ("charts", "picture", "monitor"), "rooms": ("rooms",)}
+_VIEW_SCRIPTS = {
+    "monitor": ("charts", "picture", "earlier", "days", "monitor"),
+    "rooms": ("rooms",),
+}
 _WORDS = {
     "motions": words.MOTIONS,
     "noPulse": words.NO_PULSE,

@@ -12,12 +12,14 @@ from typing import Any
 
 from aiohttp import web
 
+from rppg.errors import InputError
 from rppg.link.throttle import Throttle
 from rppg.link.web.access import Token
-from rppg.link.web.board import Board, Cursor
+from rppg.link.web.board import Board, Cursor, Json
 from rppg.link.web.page import build_page
+from rppg.link.web.past import Past
 
-MAX_REQUESTS_PER_S = 200  # from one address; a page makes about ten
+MAX_REQUESTS_PER_S = 200  # from one address; a page makes about fifteen
 _LOOK_S = 0.1  # changes this close together share one answer
 _LOOKS = 10  # with no news for a second, answer anyway: the page judges the link by its answers
 _CLIENT_LIMIT_S = 10.0  # to send a request's body, or to take an answer
@@ -48,11 +50,17 @@ class Routes:
     """One handler and no router, so that nothing is answered before the token is checked."""
 
     def __init__(
-        self, board: Board, token: Token, still_jpeg: Callable[[], bytes | None] | None = None
+        self,
+        board: Board,
+        token: Token,
+        still_jpeg: Callable[[], bytes | None] | None = None,
+        past: Past | None = None,
     ) -> None:
         self._board = board
         self._token = token
         self._still_jpeg = still_jpeg
+        self._past = past
+        self._reading_record = asyncio.Semaphore(2)  # more would leave no threads for the picture
         self._page = build_page(board.view)
         self._said_failure = False
         self._throttle_of = lru_cache(_MAX_CONNECTIONS)(lambda _host: Throttle(MAX_REQUESTS_PER_S))
@@ -60,6 +68,8 @@ class Routes:
             ("GET", "/"): self._index,
             ("GET", "/state"): self._state,
             ("GET", "/still.jpg"): self._still,
+            ("GET", "/earlier"): self._earlier,
+            ("GET", "/history"): self._history,
             ("POST", "/acknowledge"): self._acknowledge,
             ("POST", "/pause"): self._pause,
         }
@@ -109,14 +119,29 @@ class Routes:
                 await asyncio.sleep(_LOOK_S)
                 if self._board.has_news(cursor):
                     break
-        text = json.dumps(self._board.state(cursor), separators=(",", ":"))
-        return web.json_response(text=text)
+        return _json_response(self._board.state(cursor))
 
     async def _still(self, _request: web.BaseRequest) -> web.Response:
         jpeg = await asyncio.to_thread(self._still_jpeg) if self._still_jpeg else None
         if jpeg is None:
             return web.Response(status=404)
         return web.Response(body=jpeg, content_type="image/jpeg")
+
+    async def _earlier(self, _request: web.BaseRequest) -> web.Response:
+        return await self._from_record(Past.earlier)
+
+    async def _history(self, request: web.BaseRequest) -> web.Response:
+        return await self._from_record(lambda past: past.history(request.query.get("date")))
+
+    async def _from_record(self, read: Callable[[Past], Json | None]) -> web.Response:
+        if (past := self._past) is None:
+            return web.Response(status=404)
+        try:
+            async with self._reading_record:
+                answer = await asyncio.to_thread(read, past)
+        except InputError as error:
+            return web.Response(status=503, text=str(error))
+        return web.Response(status=404) if answer is None else _json_response(answer)
 
     async def _acknowledge(self, request: web.BaseRequest) -> web.Response:
         try:
@@ -141,6 +166,10 @@ class Routes:
             return web.Response(status=400)
         taken = run == self._board.run and self._board.pause(room, paused)
         return web.Response(status=204 if taken else 409)
+
+
+def _json_response(answer: Json) -> web.Response:
+    return web.json_response(text=json.dumps(answer, separators=(",", ":")))
 
 
 async def _json_of(request: web.BaseRequest) -> Any:

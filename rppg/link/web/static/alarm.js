@@ -4,6 +4,12 @@
 const READ_S = 0.7;
 const HISTORY_ROWS = 100;
 
+/** An alert that the monitor's end cut short is not known to be over. */
+function courseOf(lastedS, cleared) {
+  const length = duration(lastedS < 120 ? Math.round(lastedS) : 60 * Math.round(lastedS / 60));
+  return cleared ? `over after ${length}` : `at least ${length}: its end was not seen`;
+}
+
 /** A list with one row for each episode, kept in place so that scrolling is undisturbed. */
 class EpisodeList {
   rows = new Map();
@@ -35,7 +41,7 @@ class EpisodeList {
 
   #describe(episode) {
     const began = timeOfDay(episode.beganS);
-    const when = isOpen(episode) ? `Since ${began}` : `${began}, over after ${duration(episode.endedS - episode.beganS)}`;
+    const when = isOpen(episode) ? `Since ${began}` : `${began}, ${courseOf(episode.endedS - episode.beganS, episode.cleared ?? true)}`;
     return [when, this.#book.fate(episode), episode.synthetic && "SYNTHETIC"].filter(Boolean).join(" · ");
   }
 }

@@ -11,6 +11,7 @@ class AlertBook {
   #episodes = new Map();
   #run = null;
   #lost = null;
+  #heardS = 0;
 
   /** Newest first. */
   get episodes() {
@@ -41,8 +42,11 @@ class AlertBook {
     this.#run = state.run;
     for (const episode of this.#episodes.values()) {
       const stillRaised = episode.run === state.run && raised.has(episode.number);
-      if (episode.run && !stillRaised) episode.endedS ??= now();
+      if (!episode.run || stillRaised || !isOpen(episode)) continue;
+      episode.cleared = episode.run === state.run;
+      episode.endedS = episode.cleared ? now() : this.#heardS;
     }
+    this.#heardS = now();
     for (const { began_s, ended_s, ...told } of state.episodes) {
       const key = `${state.run}/${told.number}`;
       // What was over before the page opened is history, not news.
@@ -91,7 +95,7 @@ class AlertBook {
   fate(episode) {
     if (episode.acknowledged) return "acknowledged";
     if (episode.silencedS !== null) return episode.run && isOpen(episode) ? "silenced here only" : "acknowledged";
-    return episode.audible || isPause(episode) ? "" : "silent";
+    return episode.audible || episode.recorded || isPause(episode) ? "" : "silent";
   }
 
   #forgetOldest() {

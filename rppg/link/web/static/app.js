@@ -32,8 +32,9 @@ function refresh() {
   document.title = sounding.length ? `ALERT: ${sounding[0].text}` : book.episodes.some((e) => isPause(e) && isOpen(e)) ? `rppg: ${WORDS.paused}` : "rppg";
   showContact(silentS, note);
   view.show();
-  pastAlerts.show(book.episodes.slice(0, HISTORY_ROWS));
-  byId("no-history").hidden = pastAlerts.rows.size > 0;
+  pastAlerts.show(view.alerts.slice(0, HISTORY_ROWS));
+  setText(byId("no-history"), view.alertsNote || "No alerts so far");
+  byId("no-history").hidden = pastAlerts.rows.size > 0 && !view.alertsNote;
   byId("lock-note").hidden = screenKeeper.awake || !siren.armed;
 }
 
@@ -84,7 +85,7 @@ document.addEventListener("visibilitychange", () => {
 });
 byId("arm").onclick = () => siren.arm().then(() => siren.play(TONES.physiological.notes.slice(0, 1)));
 byId("test-alarm").onclick = () => siren.arm().then(() => siren.play(TONES.physiological.notes));
-byId("export-alerts").onclick = () => exportAlerts(book.episodes);
+byId("export-alerts").onclick = () => exportAlerts(view.alerts);
 byId("acknowledge").onclick = () => {
   book.silence(alarm.seen);
   sendAcknowledgements();

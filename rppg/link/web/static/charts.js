@@ -10,6 +10,19 @@ const LABEL_PX = 14;
 const MARK_PX = 3;
 const PULSE_CHART = { tone: "good", nothing: "No pulse seen in this time" };
 const BREATHING_CHART = { tone: "calm", nothing: "No breathing rate in this time" };
+const STRIPES = [0, 0.3, 0.6, 0.9].map((base) => [base, 0.1]);
+/** A colour and [base, size] parts. Height and pattern tell the states apart, as well as colour. */
+const BARS = {
+  stationary: ["good", [[0, 0.22]]],
+  mild: ["caution", [[0, 0.6]]],
+  strong: ["strong", [[0, 1]]],
+  absent: ["muted", STRIPES],
+  settled: ["calm", [[0, 0.3]]],
+  restless: ["caution", [[0, 0.7]]],
+  present: ["calm", [[0, 0.3]]],
+  away: ["muted", STRIPES],
+  blind: ["muted", [[0, 1]]],
+};
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
@@ -60,17 +73,22 @@ class Spread {
   }
 }
 
-/** The last `spanS` in equal slices, oldest first. Only fresh rates count. */
-function slicesOf(records, spanS) {
+/** Where a moment lies across the slices of the last `spanS`, from 0 to 1. */
+const shareOf = (timeS, spanS) => 1 + timeS / spanS - (Math.floor((now() * SLICES) / spanS) + 1) / SLICES;
+
+/** The last `spanS` in equal slices, oldest first, from lists that are each in order. Only fresh rates count. */
+function slicesOf(lists, spanS) {
   const indexOf = (timeS) => Math.floor((timeS * SLICES) / spanS);
   const first = indexOf(now()) - SLICES + 1;
   const slices = Array.from({ length: SLICES }, () => ({ pulse: new Spread(), breathing: new Spread(), motion: -1 }));
-  for (let n = records.length - 1; n >= 0 && indexOf(records[n].atS) >= first; n--) {
-    const { atS, status, bpm, breaths_per_min, motion } = records[n];
-    const slice = slices[Math.min(indexOf(atS) - first, SLICES - 1)];
-    slice.motion = Math.max(slice.motion, MOTIONS.indexOf(motion));
-    if (status === "measuring") slice.pulse.add(bpm);
-    slice.breathing.add(breaths_per_min);
+  for (const records of lists) {
+    for (let n = records.length - 1; n >= 0 && indexOf(records[n].atS) >= first; n--) {
+      const { atS, status, bpm, breaths_per_min, motion } = records[n];
+      const slice = slices[Math.min(indexOf(atS) - first, SLICES - 1)];
+      slice.motion = Math.max(slice.motion, MOTIONS.indexOf(motion));
+      if (status === "measuring") slice.pulse.add(bpm);
+      slice.breathing.add(breaths_per_min);
+    }
   }
   return slices.map((slice) => ({ ...slice, motion: MOTIONS[slice.motion] }));
 }
@@ -102,10 +120,7 @@ function drawRates(canvas, spreads, { tone, nothing, limits, alerts }) {
     pen.fillRect(...box);
     pen.globalAlpha = 1;
   };
-  for (const [from, to] of alerts.filter(([, to]) => to > 0)) {
-    const left = Math.min(Math.max(0, from) * across, across - MARK_PX);
-    fill("strong", 0.3, AXIS_PX + left, 0, Math.max(MARK_PX, to * across - left), height);
-  }
+  markAlerts(pen, alerts, across, height, 0.4);
   for (const rate of [low, (low + high) / 2, high]) {
     if (bounds.some((bound) => bound && Math.abs(y(bound) - y(rate)) < LABEL_PX)) continue;
     fill("rule", 1, AXIS_PX, y(rate), across, 1);
@@ -133,29 +148,35 @@ function drawRates(canvas, spreads, { tone, nothing, limits, alerts }) {
   });
 }
 
-/** Height and pattern tell the kinds of motion apart, as well as colour. `marks` are [share of the width, text]. */
-function drawTimeline(canvas, slices, marks) {
+function markAlerts(pen, alerts, across, height, alpha) {
+  Object.assign(pen, { fillStyle: colour("strong"), globalAlpha: alpha });
+  for (const [from, to] of alerts.filter(([, to]) => to > 0)) {
+    const left = Math.min(Math.max(0, from) * across, across - MARK_PX);
+    pen.fillRect(AXIS_PX + left, 0, Math.max(MARK_PX, to * across - left), height);
+  }
+  pen.globalAlpha = 1;
+}
+
+/** `spells` are [from, to, state] and `marks` [at, text], in shares of the width. */
+function drawSpells(canvas, spells, alerts, marks) {
   const { pen, width, height } = surface(canvas);
-  const floor = height - 20;
-  const step = (width - AXIS_PX) / slices.length;
-  const bars = {
-    stationary: [colour("good"), [[0, 0.22]]],
-    mild: [colour("caution"), [[0, 0.6]]],
-    strong: [colour("strong"), [[0, 1]]],
-    absent: [colour("muted"), [0, 0.3, 0.6, 0.9].map((from) => [from, 0.1])],
-  };
+  const [floor, across] = [height - 20, width - AXIS_PX];
   pen.fillStyle = colour("rule");
-  pen.fillRect(AXIS_PX, floor, width - AXIS_PX, 1);
-  slices.forEach(({ motion }, index) => {
-    if (!motion) return;
-    const [fill, parts] = bars[motion];
-    pen.fillStyle = fill;
-    for (const [from, size] of parts) pen.fillRect(AXIS_PX + index * step, floor * (1 - from - size), step + 0.5, floor * size);
-  });
+  pen.fillRect(AXIS_PX, floor, across, 1);
+  for (const [from, to, state] of spells.filter(([, , state]) => state in BARS)) {
+    const [tone, parts] = BARS[state];
+    pen.fillStyle = colour(tone);
+    for (const [base, size] of parts) pen.fillRect(AXIS_PX + from * across, floor * (1 - base - size), (to - from) * across + 0.5, floor * size);
+  }
+  markAlerts(pen, alerts, across, floor, 1);
   pen.fillStyle = colour("muted");
   for (const [share, text] of marks) {
     const textPx = pen.measureText(text).width;
-    const left = AXIS_PX + share * (width - AXIS_PX) - textPx / 2;
-    pen.fillText(text, Math.min(Math.max(left, AXIS_PX), width - textPx), height - 3);
+    pen.fillRect(AXIS_PX + share * (across - 1), floor, 1, 5);
+    pen.fillText(text, Math.min(Math.max(AXIS_PX + share * across - textPx / 2, AXIS_PX / 2), width - textPx), height - 3);
   }
+}
+
+function drawTimeline(canvas, slices, marks) {
+  drawSpells(canvas, slices.map(({ motion }, index) => [index / SLICES, (index + 1) / SLICES, motion]), [], marks);
 }

@@ -25,6 +25,8 @@ class View {
   #book;
   #raised;
   #picture = new Picture();
+  #earlier = new Earlier();
+  #days = new Days();
   #limits = null;
   #pause = new PauseControl(byId("pause"), null);
   #canPause = false;
@@ -43,6 +45,8 @@ class View {
     [this.#reading, this.#limits] = [state.reading, state.limits];
     [this.#canPause, this.#pauseNote] = [state.can_pause, state.pause_note];
     if (state.reading) this.dataS = toLocal(state.reading.at_s);
+    byId("tab-history").hidden = !state.recorded;
+    if (state.recorded) this.#earlier.follow(state.run);
     const { synthetic } = state.about;
     for (const record of state.records) this.#records.push({ ...record, atS: toLocal(record.at_s), synthetic });
     this.#records.splice(0, this.#records.length - MAX_RECORDS);
@@ -52,6 +56,15 @@ class View {
       this.#wave = state.wave.samples.slice(-this.#waveCapacity).map((value) => value && value / state.wave.peak);
       this.#waveS = toLocal(state.wave.at_s);
     }
+  }
+
+  /** Newest first, with those from before a restart. */
+  get alerts() {
+    return this.#earlier.joinedWith(this.#book.episodes);
+  }
+
+  get alertsNote() {
+    return this.#earlier.note;
   }
 
   /** A line to go under an alert, which hides the rest of the page. */
@@ -81,6 +94,7 @@ class View {
     setText(byId("trend-title"), loading ? "Loading…" : "Trend");
     byId("export-readings").disabled = loading;
     this.#picture.show(Boolean(this.#about.still), reading !== null);
+    this.#days.show(tabs.current === "history");
     if (!document.hidden && tabs.current === "live") this.#draw(reading);
   }
 
@@ -111,12 +125,12 @@ class View {
   #draw(reading) {
     const flowing = reading && now() - this.#waveS < STALE_S;
     drawWave(byId("wave"), flowing ? this.#wave : [], this.#waveCapacity, reading?.status === "measuring");
-    const wanted = [Math.floor(now()), this.#records.length, this.#spanS, innerWidth].join();
+    const wanted = [Math.floor(now()), this.#records.length, this.#earlier.records.length, this.#spanS, innerWidth].join();
     if (wanted === this.#chartsDrawn) return;
     this.#chartsDrawn = wanted;
-    const slices = slicesOf(this.#records, this.#spanS);
-    const share = (timeS) => 1 - (now() - (timeS ?? now())) / this.#spanS;
-    const grave = this.#book.episodes.filter((episode) => episode.audible && !episode.technical);
+    const slices = slicesOf([this.#earlier.records, this.#records], this.#spanS);
+    const share = (timeS) => shareOf(timeS ?? now(), this.#spanS);
+    const grave = this.alerts.filter((episode) => episode.grave ?? (episode.audible && !episode.technical));
     const alerts = grave.map((episode) => [share(episode.beganS), share(episode.endedS)]);
     drawRates(byId("trend"), slices.map((slice) => slice.pulse), { ...PULSE_CHART, limits: this.#limits, alerts });
     drawRates(byId("breathing-trend"), slices.map((slice) => slice.breathing), { ...BREATHING_CHART, alerts });

@@ -30,6 +30,10 @@ class View {
     }
   }
 
+  get alerts() {
+    return this.#book.episodes;
+  }
+
   /** What is wrong beyond the server, in a word or two. */
   get trouble() {
     return this.#connected ? "" : "No broker";
