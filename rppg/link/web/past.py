@@ -105,14 +105,18 @@ class Past:
         return ((round(time_s - ago_s), *rest) for time_s, *rest in rows)
 
     def _in_full(self, journal: Journal, day: Day) -> Json:
+        def clock(time_s: float) -> str:
+            return f"{journal.calendar.local(time_s):%H:%M}"
+
         timeline = journal.timeline(day)
         listed = lines.notable_alerts(day).keys() | {AlertKind.PAUSED} | self._grave
         alerts = [
-            self._alert(alert) | {"clock": f"{journal.calendar.local(alert.start_s):%H:%M}"}
+            self._alert(alert) | {"clock": clock(alert.start_s)}
             for alert in timeline.alerts
             if alert.kind in listed
         ]
-        return {**plain(timeline), "alerts": alerts}
+        ends = [(time_s, clock(time_s)) for time_s in (day.start_s, day.end_s)]
+        return {**plain(timeline), "alerts": alerts, "hours": timeline.hours or ends}
 
     def _alert(self, alert: Episode, zero_s: float = 0.0) -> Json:
         return {
