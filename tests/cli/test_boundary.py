@@ -38,6 +38,7 @@ def test_every_option_is_a_setting_with_the_same_default(command):
     assert settings_from(args) == rppg.Settings(window=command == ["monitor"], alerts={})
     as_alerts = {"pulse_low", "pulse_high", "alert_delay", "no_alert", "rolls_freely"}
     others = {"source", "input", "replay", "json", "run", "hold_notices", "duration", "rate"}
+    others |= {"break_after"}  # like the last two, a setting whose name adds the unit
     assert set(vars(args)) <= {field.name for field in fields(rppg.Settings)} | as_alerts | others
 
 
