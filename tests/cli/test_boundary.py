@@ -36,6 +36,7 @@ def test_no_namespace_leaves_the_command_line():
 def test_every_option_is_a_setting_with_the_same_default(command):
     args = _parser().parse_args(command)
     assert settings_from(args) == rppg.Settings(window=command == ["monitor"], alerts={})
+    vars(args).pop("no_config", None)  # it only decides where `config` comes from
     as_alerts = {"pulse_low", "pulse_high", "alert_delay", "no_alert", "rolls_freely"}
     others = {"source", "input", "replay", "json", "run", "hold_notices", "duration", "rate"}
     others |= {"break_after"}  # like the last two, a setting whose name adds the unit
