@@ -51,6 +51,7 @@ class Reason(StrEnum):
     POOR_CONTACT = "poor_contact"
     BELOW_RANGE = "below_range"
     ABOVE_RANGE = "above_range"
+    UNEVEN_PULSE = "uneven_pulse"
     NO_FACE = "no_face"
     TURNED_AWAY = "turned_away"
     OTHER_MOVEMENT = "other_movement"

@@ -74,6 +74,7 @@ _HINTS = {
     "poor_contact": "No clear pulse: wear the sensor snugly on warm skin",
     "below_range": "The pulse seems slower than can be measured",
     "above_range": "The pulse seems faster than can be measured",
+    "uneven_pulse": "The pulse is too uneven to count",
     "no_face": "The face is not in view",
     "turned_away": "The face has turned away",
     "other_movement": "Something else moves in view: stop it, or watch a smaller area",

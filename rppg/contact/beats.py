@@ -9,6 +9,7 @@ from statistics import fmean
 from rppg.arrays import Floats
 from rppg.contact import upstrokes
 from rppg.contact.light import FINE_HZ
+from rppg.contact.rhythm import Rhythm, with_weak_beats, without_second_waves
 from rppg.contact.upstrokes import CREST, PLACE, RISE
 from rppg.pulse.autocorrelation import Period, period_of
 from rppg.pulse.evidence import Count
@@ -82,6 +83,9 @@ class BeatTrain:
         self.expected_bpm = 80.0
         self.swing = 0.0
         """The spread of the last window's intervals as a share of them, if its wave is clean."""
+        self.rhythm = Rhythm()
+        self.sure_count: Scan | None = None
+        """Of the last window, if its wave is clean and no beat is likely to be missing."""
         self._skew = 0.0
         self._window: _Window | None = None
         self._last_s = -math.inf
@@ -101,7 +105,7 @@ class BeatTrain:
 
     def scan(self, end_s: float, steps: Floats) -> Scan | None:
         """Search the steps of a wave on the fine grid, either way up, that ends at `end_s`."""
-        self.swing = 0.0
+        self.swing, self.sure_count = 0.0, None
         period = 60 * FINE_HZ / self.expected_bpm
         slope = upstrokes.smoothed(steps, SHARP_S * FINE_HZ, period)
         vote = upstrokes.skewness(slope) * (0.05 + self.clarity)
@@ -111,19 +115,23 @@ class BeatTrain:
 
         # The obvious beats owe nothing to the tracked rate, so they can put it right.
         obvious = upstrokes.best_chain(rises, OBVIOUS, period, 0.0)
-        certainty = 0.0
+        strong, certainty = obvious, 0.0
         if len(obvious) > 2:
+            rises = without_second_waves(rises, obvious)
+            strong = upstrokes.best_chain(rises, OBVIOUS, period, 0.0)
+            obvious = with_weak_beats(rises, strong)
             intervals = obvious[1:, PLACE] - obvious[:-1, PLACE]
             shortest = quantile(intervals, 0.2)
             certainty = _ramp(_mean(upstrokes.likenesses(slope, obvious, shortest)), CLEAN, CERTAIN)
             if certainty > 0 and intervals.max() < 3 * shortest:
-                period = quantile(intervals, 0.5)
+                period = min(quantile(intervals, 0.5), _mean(intervals))
             else:
                 certainty = 0.0
 
         chain = upstrokes.best_chain(rises, FAINTEST, period, LENIENT)
         likeness = upstrokes.likenesses(slope, chain, period)
         clarity = max(_ramp(_mean(likeness), NOISY, CLEAN), certainty)
+        self.rhythm.update(rises, strong, clarity)
         repeat = None
         if clarity < 0.5:
             blunt = upstrokes.smoothed(steps * self.polarity, BLUNT_SHARE * period, period / 2)
@@ -143,7 +151,9 @@ class BeatTrain:
         weight = max(clarity / (1 + (bpm * spread / SWING_BPM) ** 4), certainty / 2)
         steepest = slope[chain[:, PLACE].round().astype(int)]
         steep = certainty > 0 and chain[:, RISE].sum() < STEEP_RISE_S * FINE_HZ * steepest.sum()
-        return Scan(Count(bpm, weight, bool(steep)), certainty)
+        scan = Scan(Count(bpm, weight, bool(steep)), certainty)
+        self.sure_count = scan if clarity > 0.5 and self.rhythm.vouches_for(bpm) else None
+        return scan
 
     def settled(
         self, now_s: float, trust: float, unit: float, spoilt_s: Iterable[tuple[float, float]]

@@ -17,7 +17,7 @@ from rppg.contact.wear import Wear
 from rppg.pulse.core import LONGEST_GAP_S, Estimate, RateCore
 from rppg.pulse.filters import BandPass
 from rppg.pulse.resample import Resampler
-from rppg.pulse.spectrum import GRID_HZ
+from rppg.pulse.spectrum import GRID_HZ, WINDOW_S
 from rppg.readings import Beat, Motion, Reason, WavePoint
 from rppg.subjects import Subject
 
@@ -99,6 +99,8 @@ class Pipeline:
                 quality=estimate.quality,
                 doubt=self._doubt(time_s, estimate),
             )
+            if train.rhythm.uneven and time_s - self._moved_s > WINDOW_S:
+                estimate = self._of_uneven(estimate)
         self._trust = estimate.quality if estimate.doubt in (None, Reason.WARMING_UP) else 0.0
         self._canceller.all_levels = self._light.all_levels
         self._canceller.adapt(None if estimate.doubt else estimate.bpm, self._activity)
@@ -119,6 +121,22 @@ class Pipeline:
             return estimate.doubt
         size = self._analyser.size_at(estimate.bpm)
         return Reason.MOVING if self._takeover.suspects(estimate.bpm, size) else None
+
+    def _of_uneven(self, estimate: Estimate) -> Estimate:
+        """An uneven pulse has no line to track. Its rate is its count, if it can be counted."""
+        train = self._analyser.beats
+        if estimate.doubt not in (None, Reason.POOR_CONTACT):
+            return estimate
+        scan = train.sure_count
+        # Breathing is uneven too, so without the tracker's word the beats must rise like beats.
+        if scan and (estimate.doubt is None or (scan.certainty > 0.5 and scan.count.steep)):
+            quality = max(estimate.quality, scan.certainty)
+            return Estimate(bpm=scan.count.bpm, quality=quality, doubt=None)
+        if not train.rhythm.erratic:
+            return estimate
+        # In a noisy wave, what looks like uneven beats may be movement.
+        doubt = Reason.UNEVEN_PULSE if train.clarity > 0.5 else Reason.POOR_CONTACT
+        return replace(estimate, doubt=doubt)
 
     def _restart(self) -> None:
         self._core.restart()

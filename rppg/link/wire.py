@@ -55,6 +55,7 @@ REASON_CODES = {
     Reason.TURNED_AWAY: 17,
     Reason.OTHER_MOVEMENT: 18,
     Reason.CAMERA_RELEASED: 19,
+    Reason.UNEVEN_PULSE: 20,
 }
 PRESENCE_CODES = {Presence.FACE: 1, Presence.BODY: 2, Presence.NONE: 3}
 SUBJECT_CODES = {"adult": 1, "child": 2, "infant": 3}

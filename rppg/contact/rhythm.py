@@ -1,0 +1,116 @@
+"""Whether the beats of a clean wave come evenly, and whether an uneven pulse can be counted.
+
+After a short interval the heart has had little time to fill, so the beat is weak, or makes no pulse
+at all. While every beat is strong, none is likely to be missing.
+"""
+
+import numpy as np
+
+from rppg.arrays import Floats
+from rppg.contact.light import FINE_HZ
+from rppg.contact.upstrokes import PLACE, STEEPNESS, best_chain
+from rppg.pulse.kernels import quantile
+
+LATEST_SECOND_WAVE = 0.46 * FINE_HZ
+"""The wave that a beat sends back follows its upstroke within this time."""
+WEAK_BEAT = 0.33
+"""Of the usual steepness. A later rise that reaches this is a beat, whatever the rate."""
+LIMP = 0.07
+"""Intervals that alternate by this share, without fail, are not those of single beats."""
+FAINT_BEAT = 0.15
+SAME_DELAY = 0.04 * FINE_HZ
+"""A faint rise that follows most beats after the same delay is their second wave."""
+UNEVEN = 0.17
+"""The usual change from one interval to the next, as a share of them. Breathing gives less."""
+ERRATIC = 0.28
+"""From here on, a line in the spectrum is no guide to the rate."""
+COUNTABLE = 0.33
+"""The spread of the beats' steepness, as a share of it, up to which none is taken to be lost."""
+SAME_COUNT = 0.08
+"""A count that faint beats would change by more than this share is in doubt."""
+NOISY_MEMORY = 0.96
+"""Noise makes beats look uneven too, so the verdict fades while the wave is noisy."""
+MEMORY_S = 15
+
+
+def without_second_waves(rises: Floats, strong: Floats) -> Floats:
+    """Leave out a reflected wave that is nearly as tall as its beat.
+
+    A beat that came so early would be far weaker.
+    """
+    if len(strong) < 8:
+        return rises
+    intervals = np.diff(strong[:, PLACE])
+    first = int(intervals[1::2].mean() < intervals[::2].mean())
+    short, long = intervals[first::2], intervals[1 - first :: 2]
+    seconds = strong[first + 1 :: 2]
+    pairs = min(len(short), len(long))
+    limps = (short[:pairs] < (1 - LIMP) * long[:pairs]).mean() > 0.8
+    smaller = seconds[:, STEEPNESS].mean() < strong[first::2, STEEPNESS].mean()
+    if not (limps and smaller and short.max() < LATEST_SECOND_WAVE):
+        return rises
+    return np.ascontiguousarray(rises[~np.isin(rises[:, PLACE], seconds[:, PLACE])])
+
+
+def with_weak_beats(rises: Floats, strong: Floats) -> Floats:
+    """The strong beats, and the weak ones that come too late to be second waves."""
+    delay = _delays(rises, strong)
+    late = (delay > LATEST_SECOND_WAVE) & (rises[:, STEEPNESS] > WEAK_BEAT)
+    return np.ascontiguousarray(rises[late | (delay == 0)])
+
+
+def _every_beat(rises: Floats, strong: Floats) -> Floats:
+    """Down to the faintest, but for second waves."""
+    delay = _delays(rises, strong)
+    early = (delay > 0) & (delay < LATEST_SECOND_WAVE) & (rises[:, STEEPNESS] > FAINT_BEAT / 3)
+    if 2 * early.sum() >= len(strong):
+        echoes = early & (np.abs(delay - quantile(delay[early], 0.5)) < SAME_DELAY)
+        rises = rises[~echoes] if 2 * echoes.sum() >= len(strong) else rises
+    return best_chain(np.ascontiguousarray(rises), FAINT_BEAT, FINE_HZ, 0.0)
+
+
+def _delays(rises: Floats, strong: Floats) -> Floats:
+    """Since the last strong beat; under 0 before the first."""
+    before = np.searchsorted(strong[:, PLACE], rises[:, PLACE], side="right") - 1
+    return np.asarray(rises[:, PLACE] - strong[before, PLACE])
+
+
+class Rhythm:
+    """Remembers the clean windows: one early beat does not make a pulse uneven."""
+
+    def __init__(self) -> None:
+        self._change = self._spread = self._weak = self._known_s = 0.0
+        self._every_bpm = 0.0
+
+    @property
+    def uneven(self) -> bool:
+        return self._change > UNEVEN or self.erratic
+
+    @property
+    def erratic(self) -> bool:
+        """Also when about every other beat is weak."""
+        return self._change > ERRATIC or self._weak > 1 / 3
+
+    def vouches_for(self, counted_bpm: float) -> bool:
+        """Whether a count of the last window is unlikely to have left beats out."""
+        return self._spread < COUNTABLE and abs(self._every_bpm / counted_bpm - 1) < SAME_COUNT
+
+    def update(self, rises: Floats, strong: Floats, clarity: float) -> None:
+        """Advance a second, given the window's rises, its strong beats and its clarity."""
+        self._every_bpm = 0.0
+        if len(strong) > 3 and clarity:
+            self._learn(rises, strong, clarity)
+        memory = NOISY_MEMORY ** (1 - clarity)
+        self._change, self._weak = memory * self._change, memory * self._weak
+
+    def _learn(self, rises: Floats, strong: Floats, clarity: float) -> None:
+        intervals, beats = np.diff(strong[:, PLACE]), _every_beat(rises, strong)
+        change = quantile(np.abs(np.diff(intervals)), 0.6) / quantile(intervals, 0.5)
+        spread = float(beats[:, STEEPNESS].std() / beats[:, STEEPNESS].mean())
+        weak = 1 - len(strong) / len(with_weak_beats(rises, strong))
+        self._known_s = min(self._known_s + clarity, MEMORY_S)
+        share = clarity / self._known_s
+        self._change += share * (change - self._change)
+        self._spread += share * (spread - self._spread)
+        self._weak += share * (weak - self._weak)
+        self._every_bpm = 60 * FINE_HZ / float(np.diff(beats[:, PLACE]).mean())

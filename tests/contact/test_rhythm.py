@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from rppg import ContactMonitor, Reason
+
+TIMES = np.arange(0, 50, 1 / 50)
+
+
+def measure(beats_s, sizes=1.0, second_wave=0.3, delay_s=0.28):
+    def hump(after_s):
+        return np.exp(-0.5 * (after_s / np.where(after_s < 0, 0.05, 0.1)) ** 2)
+
+    after_s = TIMES[:, None] - beats_s
+    wave = ((hump(after_s) + second_wave * hump(after_s - delay_s)) * sizes).sum(axis=1)
+    light = 2000 + 400 * wave + np.random.default_rng(0).normal(0, 2, len(TIMES))
+    return ContactMonitor().push(TIMES, {"ppg": light}).readings[15:]
+
+
+def uneven(shortest_s, longest_s):
+    return np.random.default_rng(1).uniform(shortest_s, longest_s, 200)
+
+
+def test_an_uneven_pulse_of_strong_beats_is_counted():
+    beats_s = uneven(0.6, 1.3).cumsum()
+    shown = [reading for reading in measure(beats_s) if reading.bpm]
+    assert len(shown) >= 28
+    for reading in shown:
+        inside = beats_s[(beats_s > reading.time_s - 8) & (beats_s < reading.time_s)]
+        assert reading.bpm == pytest.approx(60 / np.diff(inside).mean(), rel=0.08)
+
+
+def test_a_fast_uneven_pulse_that_loses_its_early_beats_gets_no_rate():
+    intervals_s = uneven(0.28, 0.7)
+    readings = measure(intervals_s.cumsum(), np.interp(intervals_s, [0.35, 0.65], [0, 1]))
+    assert not any(reading.bpm for reading in readings)
+    assert readings[-1].reason is Reason.UNEVEN_PULSE
+
+
+@pytest.mark.parametrize("pair_s", [(0.55, 1.05), (0.545, 0.545)])
+def test_every_other_beat_being_weak_does_not_halve_the_rate(pair_s):
+    readings = measure(np.tile(pair_s, 60).cumsum(), np.tile([0.45, 1], 60), second_wave=0.15)
+    for reading in readings:
+        assert reading.reason is Reason.UNEVEN_PULSE or reading.bpm == pytest.approx(
+            120 / sum(pair_s), rel=0.08
+        )
+
+
+def test_a_second_wave_nearly_as_tall_as_its_beat_is_not_counted():
+    readings = measure(np.arange(0, 52, 0.8), second_wave=0.85, delay_s=0.37)
+    assert [reading.bpm for reading in readings] == pytest.approx([75] * len(readings), abs=2)
