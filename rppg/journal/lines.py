@@ -1,6 +1,7 @@
 """A night or a day in plain words. Stillness is not called sleep, and nothing is called healthy."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from rppg.journal.episodes import alert_text
@@ -11,6 +12,7 @@ from rppg.subjects import SLEEPERS
 
 # A smaller difference, as a share or a minute, is within the error of measuring: not worth a worry.
 _ALIKE_SHARE, _ALIKE_PER_MIN = 0.05, 2
+_GRAVE = {AlertKind.PULSE_LOW, AlertKind.PULSE_HIGH, AlertKind.NO_BREATHING_MOTION}
 _LONGEST_DAY_S = 25 * 3600
 
 
@@ -43,19 +45,30 @@ def state_names(day: Day) -> dict[State, str]:
     }
 
 
-def lines(day: Day, calendar: Calendar) -> Iterator[str]:
+def lines(day: Day, calendar: Calendar) -> list[str]:
+    return arranged(_figure_lines(day, calendar), [day])
+
+
+def arranged(figures: Iterable[str], days: Sequence[Day]) -> list[str]:
+    """With the lines on alerts and gaps. "Settled" must not be read before a grave alert."""
+    counts = sum((Counter(notable_alerts(day)) for day in days), Counter[str]())
+    alerts = _alerts_line(counts, sum(day.paused_s for day in days))
+    blind = _blind_line(sum(day.blind_s for day in days), sum(day.off_s for day in days))
+    return [alerts, *figures, blind] if counts.keys() & _GRAVE else [*figures, alerts, blind]
+
+
+def _figure_lines(day: Day, calendar: Calendar) -> Iterator[str]:
     start, end = calendar.local(day.start_s), calendar.local(day.end_s)
     changed = ", across a change of the clocks" * (start.utcoffset() != end.utcoffset())
     form = "%H:%M" if day.end_s - day.start_s <= _LONGEST_DAY_S else "%d %b %H:%M"
     between = f"between {start:{form}} and {end:{form}}{changed}"
-    yield f"{place(day)} for {span(day.present_s)} {between}."
+    there = f"{place(day)} for {span(day.present_s)}" if day.present_s else "Nobody was found"
+    yield f"{there} {between}."
     if at_desk(day) and day.present_s:
         yield f"Longest unbroken sitting: {span(day.longest_present_s)}."
     elif day.settled_s or day.restless_s:
         yield _stillness(day)
     yield from rate_lines(day, day.bpm, day.breaths_per_min)
-    yield alerts_line(notable_alerts(day), day.paused_s)
-    yield blind_line(day.blind_s, day.off_s)
 
 
 def notable_alerts(day: Day) -> dict[str, int]:
@@ -89,7 +102,7 @@ def _rate_line(name: str, rate: float | None, usual: float | None, unit: str) ->
     return f"{name} about {rate:.0f} {unit}, {against} recent weeks ({usual:.0f})."
 
 
-def alerts_line(counts: Mapping[str, int], paused_s: float) -> str:
+def _alerts_line(counts: Mapping[str, int], paused_s: float) -> str:
     paused = f" Alerts were paused for {span(paused_s)}." if paused_s else ""
     if not counts:
         return f"No alerts.{paused}"
@@ -97,7 +110,7 @@ def alerts_line(counts: Mapping[str, int], paused_s: float) -> str:
     return f"{counted(sum(counts.values()), 'alert')}: {listed}.{paused}"
 
 
-def blind_line(blind_s: float, off_s: float) -> str:
+def _blind_line(blind_s: float, off_s: float) -> str:
     parts = [f"could not measure for {span(blind_s)}"] * bool(blind_s)
     parts += [f"was not running for {span(off_s)}"] * bool(off_s)
     return f"The monitor {' and '.join(parts) or 'watched without a gap'}."

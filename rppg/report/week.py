@@ -1,6 +1,5 @@
 """Seven nights or days: a few plain lines, one timeline, then each date and each alert."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from statistics import median
@@ -26,7 +25,7 @@ def render_week(timelines: Sequence[Timeline], last: date, calendar: Calendar) -
     ]
     heading = ("Date", lines.place(days[-1]), "Breathing", "Resting pulse", "Alerts")
     body = (
-        opening(_lines(days))
+        opening(lines.arranged(_lines(days), days))
         + week_timeline(timelines, last, calendar)
         + notes(synthetic=any(day.synthetic for day in days))
         + f"<h2>Each {days[-1].kind}</h2>"
@@ -65,9 +64,6 @@ def _lines(days: Sequence[Day]) -> Iterator[str]:
             f"{names['restless'].lower()} for {usually('restless_s')}."
         )
     yield from lines.rate_lines(first, typical("bpm"), typical("breaths_per_min"))
-    counts = sum((Counter(lines.notable_alerts(day)) for day in days), Counter[str]())
-    yield lines.alerts_line(counts, sum(day.paused_s for day in days))
-    yield lines.blind_line(sum(day.blind_s for day in days), sum(day.off_s for day in days))
 
 
 def _row(day: Day) -> Sequence[str]:

@@ -47,11 +47,11 @@ def test_a_crash_during_an_alert_is_one_night_with_a_gap(db):
         {"pulse_low": 1},
     )
     assert night.lines == (
+        "1 alert: Pulse low. Alerts were paused for 3 min.",
         "In the cot for 15 min between 23:50 and 00:15.",
         "Settled for 13 min, at most 8 min at a stretch. Restless for 2 min, in 1 spell.",
         "Breathing about 37 a minute.",
         "Resting pulse about 127 bpm.",
-        "1 alert: Pulse low. Alerts were paused for 3 min.",
         "The monitor could not measure for 2 min and was not running for 5 min.",
     )
     spells = [(spell.state, (spell.end_s - spell.start_s) / 60) for spell in timeline.spells]
