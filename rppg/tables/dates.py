@@ -14,6 +14,11 @@ _STAMP = re.compile(
     r"\s*(?P<half>[ap]m)?\s*(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?",
     re.IGNORECASE,
 )
+_NAMED_DATE = r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})"
+_MONTH_FIRST = re.compile(rf"{_NAMED_DATE}(?:,| at)?", re.IGNORECASE)
+_DATE_LAST = re.compile(
+    r"(\d\d?:\d\d:\d\d(?:\s*[ap]m)?),?\s+(\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})", re.IGNORECASE
+)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH, _EPOCH_UTC = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC)
 _HOUR_S, _DAY_S = 3600, 86400
@@ -21,7 +26,15 @@ _NOT_A_TIME = "is not a time; write it as 2024-01-31 13:05:09.250, or as 13:05:0
 
 
 def is_stamp(cell: str) -> bool:
-    return bool(_STAMP.fullmatch(cell) or re.fullmatch(DATE, cell))
+    return bool(_stamp(cell) or re.fullmatch(DATE, cell))
+
+
+def _stamp(cell: str) -> re.Match[str] | None:
+    """Oximeters and phones also write `21:15:00 Mar 04 2025` and `Mar 4, 2025 at 9:15 PM`."""
+    if (stamp := _STAMP.fullmatch(cell)) or ":" not in cell:
+        return stamp
+    cell = _MONTH_FIRST.sub(r"\g<day> \g<month> \g<year>", cell)
+    return _STAMP.fullmatch(_DATE_LAST.sub(r"\2 \1", cell))
 
 
 class StampParser:
@@ -45,7 +58,7 @@ class StampParser:
                 return (moment - (_EPOCH_UTC if moment.tzinfo else _EPOCH)).total_seconds()
             except ValueError:
                 pass  # the pattern below is slower, but takes more
-        if not (stamp := _STAMP.fullmatch(cell)):
+        if not (stamp := _stamp(cell)):
             if is_missing(cell):
                 return math.nan
             raise CellError(_NOT_A_TIME)

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
 
 from rppg.errors import InputError
 from rppg.tables.columns import Column, column, is_unit
@@ -18,6 +20,7 @@ SAMPLE_LINES = 300
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'"?sep=(\\t|[^\w"])"?[\s,;]*', re.IGNORECASE)
 _NEIGHBOURS = 20
+_SLOWEST_ROWS_S = 60
 _DATA_RUN = 3
 """A title may hold a number or a date, but not this many rows in a row that look like the data."""
 
@@ -78,16 +81,20 @@ def find_layout(lines: list[str], name: str) -> Layout:
     width = len(split_line(lines[header.line - 1].lstrip("#"), separator)) if header else 0
     width = width or max(len(row.cells) for row in data)
     cells = [[_cell(row.cells, index) for row in data] for index in range(width)]
+    columns = tuple(
+        column(i, _cell(labels, i), _cell(units.cells, i) if units else "")
+        for i in range(max(len(labels), min(width, max(len(r.cells) for r in data or filled))))
+    )
+    marks = list(_decimals(cells, separator))
+    for each in columns[:width]:
+        marks[each.index] = marks[each.index] or _decimal_by_unit(cells[each.index], each.unit)
     return Layout(
         separator,
-        tuple(
-            column(i, _cell(labels, i), _cell(units.cells, i) if units else "")
-            for i in range(max(len(labels), min(width, max(len(r.cells) for r in data or filled))))
-        ),
+        columns,
         tuple(labels) if header else None,
         tuple(line for line in lines[: (header.line if header else first_line) - 1] if line),
         first_line,
-        _decimals(cells, separator),
+        tuple(marks),
         frozenset(i for i, texts in enumerate(cells) if _holds_stamps(texts)),
     )
 
@@ -197,6 +204,21 @@ def _find_header(
 
 def _is_units(row: _Row) -> bool:
     return not row.values and any(map(is_unit, row.cells))
+
+
+def _decimal_by_unit(cells: list[str], unit: str | None) -> str | None:
+    """Nothing here lasts 1062 s or 1.062 ms. Only a clock can run through either."""
+    cells = [cell for cell in cells if is_number(cell)]
+    marks = {mark for cell in cells for mark in ".," if mark in cell}
+    if unit not in ("s", "ms") or len(marks) != 1 or len(cells) < _DATA_RUN:
+        return None
+    mark = marks.pop()
+    whole = [float(re.sub(r"\D", "", cell)) for cell in cells]
+    steps = [b - a for a, b in pairwise(whole)]
+    if unit == "ms":
+        return {".": ",", ",": "."}[mark] if min(steps) < 0 else None
+    may_count_seconds = min(steps) >= 0 and median(steps) <= _SLOWEST_ROWS_S
+    return mark if all(mark in cell for cell in cells) and not may_count_seconds else None
 
 
 def _decimals(columns: list[list[str]], separator: str) -> tuple[str | None, ...]:

@@ -15,8 +15,10 @@ from rppg.arrays import Floats
 from rppg.errors import InputError
 from rppg.tables.archive import Member
 from rppg.tables.columns import SECONDS_PER_UNIT, Column
+from rppg.tables.dates import StampParser
+from rppg.tables.devices import rewrite_for, rewritten
 from rppg.tables.layout import SAMPLE_LINES, find_layout
-from rppg.tables.numbers import Parsed, parse_numbers
+from rppg.tables.numbers import Parsed, parse_each, parse_numbers
 from rppg.tables.rows import SPACES, Rows, records, regular_rows, whole_records
 from rppg.tables.text import Lines, TextFile
 from rppg.tables.times import TimeAxis, TimeParser, infer_time_unit
@@ -49,6 +51,10 @@ class Table:
         self._clock: TimeParser | None = None
         try:
             self._read_head()
+            if not self._head_fault and (device := rewrite_for(self._head)):
+                written = chain([Lines(1, self._head)], self._chunks)
+                self._chunks, self._head = rewritten(written, *device, self.name), []
+                self._read_head()
             self._layout = find_layout(self._head[:SAMPLE_LINES], self.name)
         except InputError as error:
             self.close()
@@ -93,6 +99,12 @@ class Table:
     def preview(self, column: Column) -> Floats:
         """Its first numbers, up to any cell that is not one. Call this before `blocks`."""
         return self._parse_head(column).values
+
+    def preview_times(self, column: Column) -> Floats:
+        """As `preview`, but clock times and dates are given too, in seconds."""
+        if not self.holds_stamps(column):
+            return self.preview(column)
+        return parse_each(self._head_cells(column), StampParser().parse).values
 
     def blocks(self, columns: Sequence[Column], time: TimeAxis | None = None) -> Iterator[Block]:
         """Read these columns. The rows before a fault are yielded before it is raised."""
@@ -150,9 +162,11 @@ class Table:
         return TimeParser(SECONDS_PER_UNIT[unit], decimal)
 
     def _parse_head(self, column: Column) -> Parsed:
+        return parse_numbers(self._head_cells(column), self._layout.decimals[column.index])
+
+    def _head_cells(self, column: Column) -> list[str]:
         sample = Lines(1, self._head[self._layout.first_data_line - 1 : SAMPLE_LINES])
-        cells = next(self._irregular_rows(sample, [column])).column(column.index)
-        return parse_numbers(cells, self._layout.decimals[column.index])
+        return next(self._irregular_rows(sample, [column])).column(column.index)
 
     def _rows(self, wanted: Sequence[Column]) -> Iterator[Rows]:
         separator, header = self._layout.separator, self._layout.header

@@ -15,6 +15,10 @@ from rppg.tables.numbers import Parsed, parse_each, parse_numbers
 log = logging.getLogger(__name__)
 
 _INFERRED_UNITS = ("s", "ms", "us", "ns")
+_COUNTER_SPANS = (2.0**16, 2.0**24, 2.0**32)
+"""A board's clock starts again after this many ticks: `micros()` does every 72 minutes."""
+_WRAP_STEPS = 20
+"""A clock has wrapped if that puts the next row within this many usual steps. Else it was reset."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +63,8 @@ class TimeParser:
         self._decimal = decimal
         self._stamps = StampParser()
         self._origin: float | None = None
+        self._recent: Floats = np.empty(0)
+        self._wrapped = 0.0
 
     @property
     def origin_s(self) -> float | None:
@@ -71,7 +77,22 @@ class TimeParser:
             parsed = parse_each(cells, self._stamps.parse)
         else:
             parsed = parse_numbers(cells, self._decimal)
+            self._unwrap(parsed.values)
         if self._origin is None and (known := parsed.values[~np.isnan(parsed.values)]).size:
             self._origin = float(known[0])
         times_s = (parsed.values - (self._origin or 0.0)) * (self._scale_s or 1.0)
         return Parsed(times_s, parsed.fault)
+
+    def _unwrap(self, values: Floats) -> None:
+        known = ~np.isnan(values)
+        ticks = np.append(self._recent, values[known])
+        steps = np.diff(ticks, prepend=ticks[:1])
+        added = np.zeros(len(ticks))
+        if (steps < 0).any() and (steps > 0).any():
+            most = _WRAP_STEPS * np.median(steps[steps > 0])
+            for span in _COUNTER_SPANS:
+                added[(steps + span > 0) & (steps + span <= min(most, span / 100))] = span
+        added = added[len(self._recent) :]
+        values[known] += self._wrapped + np.cumsum(added)
+        self._wrapped += float(added.sum())
+        self._recent = ticks[-_WRAP_STEPS:]

@@ -29,10 +29,15 @@ EXACT_S = 0.02
 """Times that follow the intervals this closely are the beats' own, and not times of arrival."""
 LATE_S = 2.5
 """Straps report about once a second. An interval that arrives this much late follows a gap."""
+BACK_S = 10.0
+"""A logger that dates each packet's beats from its arrival steps back by up to a packet."""
+UNACCOUNTED = 0.03
+"""Intervals add up to the time that they took. Clocks differ by far less than this share."""
 LONGEST_RECORD_S = 366 * 86_400
 _BEAT_RATES_HZ = (0.02, 1 / INTERVALS_S[0])
 """Wide enough for a list that is mostly gaps."""
 
+_OR_INTERVALS = ", or if these are intervals give --kind intervals"
 _Lines = NDArray[np.int64]
 
 
@@ -40,6 +45,8 @@ def read_beats(table: Table, columns: BeatColumns) -> Series:
     extras = [table.find(name) if columns.time else None for name in ("amplitude", "quality")]
     wanted = [each for each in (columns.interval, *extras) if each]
     axis = TimeAxis(columns.time, _BEAT_RATES_HZ) if columns.time else None
+    if axis and columns.rate_hz:  # read as they are, and scaled below
+        axis = TimeAxis(replace(axis.column, unit="s"))
     blocks = list(table.blocks(wanted, axis))
     if not blocks:
         raise InputError(f"{table.name} has no rows; give a beat or an interval on each line")
@@ -57,6 +64,9 @@ def read_beats(table: Table, columns: BeatColumns) -> Series:
         _note_blank_lines(lines, table.name)
         return _listed(intervals_s, table.name)
     times_s = np.concatenate([block.times_s for block in blocks if block.times_s is not None])
+    times_s /= columns.rate_hz or 1
+    if intervals_s is not None:
+        times_s = _without_steps_back(times_s, intervals_s, columns.surely_intervals)
     amplitudes, qualities = (values[c] if c else np.full(len(lines), np.nan) for c in extras)
     rows = np.column_stack(
         [times_s, times_s if intervals_s is None else intervals_s, amplitudes, qualities]
@@ -144,7 +154,57 @@ def _note_blank_lines(lines: _Lines, name: str) -> None:
         )
 
 
+def _without_steps_back(times_s: Floats, intervals_s: Floats, surely: bool) -> Floats:
+    """Where the clock was corrected, and not the rows mixed up, their order is the beats'."""
+    steps_s = np.diff(np.fmax.accumulate(times_s), prepend=np.nan)
+    behind_s = np.fmax.accumulate(times_s) - times_s
+    if not (behind_s > 0).any():
+        return times_s
+
+    def fitting(order: NDArray[np.intp]) -> int:
+        return int(np.sum(np.abs(np.diff(times_s[order]) - intervals_s[order][1:]) < EXACT_S))
+
+    repeats = np.isin(times_s[behind_s > 0], times_s[behind_s == 0]).all()
+    mixed = repeats or fitting(np.argsort(times_s)) > fitting(np.arange(len(times_s)))
+    if np.nanmax(behind_s) <= BACK_S and not mixed:
+        # Apart by a hair, so that no beat is taken for a repeat.
+        return np.asarray(times_s + behind_s + 1e-6 * np.cumsum(steps_s == 0))
+    if surely:  # each jump back becomes a gap
+        jumps_s = np.nan_to_num(np.diff(times_s, prepend=np.nan))
+        return times_s + np.cumsum(np.where(jumps_s < 0, BACK_S - jumps_s, 0))
+    return times_s
+
+
+def _polled(name: str, evidence: str) -> InputError:
+    return InputError(
+        f"{name} {evidence}: it seems to log the latest interval at a fixed pace, which repeats "
+        "some beats and misses others; export every interval once"
+    )
+
+
+def _check_repeats(intervals_s: Floats, name: str) -> None:
+    """A heart that varies by many ticks of the clock seldom gives the same interval twice."""
+    steps_s = np.abs(np.diff(intervals_s[intervals_s > 0]))
+    changes_s = steps_s[steps_s > 0]
+    is_varied = (
+        len(np.unique(changes_s.round(6))) > 20 and np.median(changes_s) > 5 * changes_s.min()
+    )
+    if is_varied and (share := np.mean(steps_s == 0)) > 0.25:
+        raise _polled(name, f"repeats {share:.0%} of its intervals")
+
+
+def _check_total(arrivals_s: Floats, intervals_s: Floats, name: str) -> None:
+    steps_s, spans_s = np.diff(arrivals_s), intervals_s[1:]
+    unbroken = (spans_s > 0) & (steps_s - spans_s <= LATE_S)
+    taken_s, listed_s = steps_s[unbroken].sum(), spans_s[unbroken].sum()
+    whole_s = np.ptp(arrivals_s)  # large packets look like gaps, so a surplus is held to this
+    slack_s = BACK_S / 2 + UNACCOUNTED * taken_s
+    if listed_s > whole_s + slack_s or listed_s < taken_s - slack_s:
+        raise _polled(name, f"has {listed_s:.0f} s of beats in {whole_s:.0f} s")
+
+
 def _listed(intervals_s: Floats, name: str) -> Series:
+    _check_repeats(intervals_s, name)
     known = np.flatnonzero(intervals_s > 0)
     intervals_s = intervals_s[known[0] : known[-1] + 1]
     if lost := int(np.sum(~(intervals_s > 0))):
@@ -164,10 +224,12 @@ def _timed(rows: Floats, lines: _Lines, name: str, *, has_intervals: bool) -> Se
     if (bad := (steps_s < 0) | (steps_s > LONGEST_RECORD_S)).any():
         raise InputError(
             f"{name}, line {lines[bad.argmax()]}: time jumps by {steps_s[bad.argmax()]:+.6g} s; "
-            "sort the rows or split the file there, or if these are intervals give --kind intervals"
+            "sort the rows or split the file there"
+            + ("" if np.max(steps_s[1:]) > LONGEST_RECORD_S else _OR_INTERVALS)
         )
     if has_intervals and (offset := _offset(steps_s, rows[:, 1])) != 0:
         if offset is None:
+            _check_total(rows[:, 0], rows[:, 1], name)
             log.warning("%s: its times are not the beats' own, so they only locate gaps", name)
             return _by_arrival(rows[:, 0], rows[:, 1])
         rows[:, 0] += np.nan_to_num(rows[:, 1])  # each time is the start of its interval
@@ -191,6 +253,7 @@ def _offset(steps_s: Floats, intervals_s: Floats) -> int | None:
         # The lower quartile, since rows may be missing.
         misfits_s.append(float(np.percentile(errors_s, 25)) if len(errors_s) else 0.0)
     packets = np.sum((steps_s[1:] == 0) & (np.diff(intervals_s) != 0)) > 1
+    packets |= np.any((steps_s > 0) & (steps_s < 1e-5))  # where the clock stepped back
     if packets or min(misfits_s) > EXACT_S:
         return None
     return int(misfits_s[1] < misfits_s[0] / 2 and misfits_s[0] > 0.001)

@@ -10,6 +10,7 @@ from rppg.arrays import Floats
 from rppg.contact.sources.columns import recognise
 from rppg.contact.sources.exports import empatica_clock
 from rppg.contact.sources.source import SAMPLE_RATES_HZ
+from rppg.contact.sources.table import stated_rate
 from rppg.errors import InputError
 from rppg.tables import Column, Table
 from rppg.tables.columns import SECONDS_PER_UNIT
@@ -24,6 +25,10 @@ _INTERVAL = re.compile(
 _BEAT_TIME = re.compile(r"(beats?|r_?peaks?|peaks?|onsets?)(_?time(_?stamp)?s?)?")
 _RATE = re.compile(r"(.*_)?(bpm|hr|heart_?rate|rate|status)(_.*)?")
 _COLOUR_TRACES = ({"time", "red", "green", "blue"}, {"time", "nir"})
+_RATES_BPM = (25.0, 250.0)
+_DATES_FROM = 1e9
+"""No count of samples gets this far, and every Unix time has."""
+_LOGGER_STEPS_S = (0.25, 0.5, 1.0, 2.0)
 _MOSTLY = 0.9
 """Of the steps in a list of times, rise. Intervals do not, even as the heart slows."""
 _SMOOTH_STEP = 0.25
@@ -38,25 +43,69 @@ class BeatColumns:
 
     time: Column | None
     interval: Column | None
+    rate_hz: float | None = None
+    """If the times are numbers of samples, how many there are in a second."""
+    surely_intervals: bool = False
 
 
 def beat_columns(table: Table, kind: str | None) -> BeatColumns | None:
     """None for a pulse wave. `kind` is `--kind`."""
+    columns = _beat_columns(table, kind)
+    if columns and columns.time and not columns.interval and _may_count(table, columns.time):
+        raise InputError(
+            f"{table.name}: {columns.time.label} may count samples or milliseconds; "
+            "give the samples a second with --rate HZ, which is 1000 for milliseconds"
+        )
+    return columns
+
+
+def counted_beats(table: Table, rate_hz: float) -> BeatColumns | None:
+    """The numbers of the samples at which beats fell, if that is what a table with a rate holds."""
+    columns = _numeric(table)
+    column = _named(table, _BEAT_TIME) or (columns[0] if len(columns) == 1 else None)
+    if column and _may_count(table, column):
+        steps = np.diff(_known(table.preview(column)))
+        if np.median(steps) / rate_hz >= INTERVALS_S[0] / 2:  # a drifting wave rises by less
+            return BeatColumns(column, None, rate_hz)
+    return None
+
+
+def _may_count(table: Table, column: Column) -> bool:
+    """Peak finders give whole numbers of samples, which look just like milliseconds."""
+    if column.unit in SECONDS_PER_UNIT or _is_unit(column) or re.search("time|milli", column.name):
+        return False
+    values = _known(table.preview(column))
+    if not only_rises(values) or values[0] > _DATES_FROM or np.any(values % 1):
+        return False
+    return bool(np.median(np.diff(values)) > INTERVALS_S[1])
+
+
+def _beat_columns(table: Table, kind: str | None) -> BeatColumns | None:
     found = recognise(table.columns, table.name)
     interval = _named(table, _INTERVAL)
     time = found.time or _named(table, _BEAT_TIME)
+    if interval and not time:
+        time = next((each for each in table.columns if _stamps_each_row(table, each)), None)
     if any(names <= {each.name for each in table.columns} for names in _COLOUR_TRACES):
         raise InputError(
             f"{table.name} is a camera's colour trace; find its beats first with "
             "'rppg analyze --beats FILE', or for a worn sensor give --kind pulse"
         )
     if kind == "intervals":
-        return BeatColumns(time if interval else None, interval or _only(table))
+        return BeatColumns(
+            time if interval else None, interval or _only(table), surely_intervals=True
+        )
     if kind == "beats":
         return BeatColumns(time or _only(table), None)
     if interval and interval.unit != "bpm":
         return None if found.has_pulse and _is_fast(table, time) else BeatColumns(time, interval)
     if found.has_pulse or empatica_clock(table):
+        return None
+    if (
+        stated_rate(table)
+        and not (time and _BEAT_TIME.fullmatch(time.name))
+        and len(table.columns) > 1
+    ):
         return None
     return _unlabelled(table, time)
 
@@ -77,6 +126,11 @@ def unit_of(values: Floats, column: Column, where: str) -> float:
                     *(where, column.label, unit, 60 / usual / SECONDS_PER_UNIT[unit]),
                 )
             return SECONDS_PER_UNIT[unit]
+    if not stated and _RATES_BPM[0] <= usual <= _RATES_BPM[1]:
+        raise InputError(
+            f"{where}: {column.label} is about {usual:g}, which is no interval between beats but "
+            "may be a rate; give intervals in s or ms, or for a pulse wave give --rate"
+        )
     raise InputError(
         f"{where}: {column.label} is about {usual:g}{f' {stated}' if stated else ''}, which is no "
         "interval between beats; give intervals in s or ms, or for a pulse wave give --rate"
@@ -120,10 +174,9 @@ def _only(table: Table) -> Column:
 def _unlabelled(table: Table, time: Column | None) -> BeatColumns | None:
     columns = _numeric(table) or list(table.columns[:1])
     if rate := next((c for c in columns if _RATE.fullmatch(c.name) or c.unit == "bpm"), None):
-        raise InputError(
-            f"{table.name} holds rates ({rate.label}), which are averaged over beats; "
-            "give the beats, as written by --beats"
-        )
+        raise _holds_rates(table, rate)
+    if time and not _BEAT_TIME.fullmatch(time.name) and len(columns) > 1:
+        _doubt_log(table, time, [each for each in columns if each.index != time.index])
     if len(columns) == 1:
         return _single(table, columns[0], time)
     if _is_fast(table, time or columns[0]):
@@ -138,6 +191,48 @@ def _unlabelled(table: Table, time: Column | None) -> BeatColumns | None:
         f"{table.name}: cannot tell what its columns hold; head one interval_s, interval_ms or "
         "ppg, or give --kind"
     )
+
+
+def _holds_rates(table: Table, rate: Column) -> InputError:
+    return InputError(
+        f"{table.name} holds rates ({rate.label}), which are averaged over beats; "
+        "give the beats, as written by --beats"
+    )
+
+
+def _doubt_log(table: Table, time: Column, others: list[Column]) -> None:
+    """A logger's clock jitters, and must not pass for a heart."""
+    steps = np.diff(_known(table.preview_times(time)))
+    usual = float(np.median(steps)) if len(steps) > 2 else 0.0
+    scale = next((s for s in (1, 1e-3, 1e-6, 1e-9) if 0.2 <= usual * s < 200), None)
+    if not scale or any(_steps_of(table.preview(time), table.preview(each)) for each in others):
+        return
+    step_s = float(np.mean(steps[np.abs(steps - usual) < usual / 2].tolist() or usual)) * scale
+    ticks = any(abs(step_s / tick_s - 1) < 0.005 for tick_s in _LOGGER_STEPS_S)
+    for each in others:
+        values = _known(table.preview(each))
+        if each.name in ("amplitude", "quality") or not (values > 0).any():
+            continue
+        if _RATES_BPM[0] <= np.median(values[values > 0]) <= _RATES_BPM[1]:
+            if ticks or step_s > INTERVALS_S[1]:
+                raise _holds_rates(table, each)
+            raise InputError(
+                f"{table.name}: {each.label} may hold rates, which give no variability; "
+                "only if each row is one beat, give --kind beats"
+            )
+        if ticks:
+            raise InputError(
+                f"{table.name} has a row every {step_s:.2g} s, as a logger writes them; if "
+                f"{each.label} is the time between beats, head it interval_s or interval_ms"
+            )
+
+
+def _stamps_each_row(table: Table, column: Column) -> bool:
+    """Clock times under any label, unless they are too coarse to check intervals against."""
+    if not table.holds_stamps(column):
+        return False
+    steps_s = np.diff(_known(table.preview_times(column)))
+    return bool((steps_s > 0).any() and np.median(steps_s[steps_s > 0]) <= INTERVALS_S[1])
 
 
 def _single(table: Table, column: Column, time: Column | None) -> BeatColumns:

@@ -24,7 +24,7 @@ from rppg.report.variability import series_of
 from rppg.subjects import subject_named
 from rppg.tables import Table
 from rppg.variability.beat_files import ARRAY, read_array, read_beats, read_json_beats, sensor_of
-from rppg.variability.layout import beat_columns
+from rppg.variability.layout import beat_columns, counted_beats
 
 log = logging.getLogger(__name__)
 
@@ -135,6 +135,8 @@ def _named(source: str | os.PathLike[str], options: InputOptions, wait: Waiter) 
     path, name = Path(spec), spec.lower().removesuffix(".gz")
     if name.endswith(_VIDEOS):
         raise InputError(f"{spec} is a video; find its beats first: 'rppg analyze --beats FILE'")
+    if loaded := _counted(path, options):
+        return loaded
     if (
         options.describe_a_wave
         or name.endswith(_RECORDS)
@@ -158,6 +160,25 @@ def _named(source: str | os.PathLike[str], options: InputOptions, wait: Waiter) 
     if not path.is_file():
         raise InputError(f"{spec} is a pulse wave in a pipe, which is read once; add --kind pulse")
     return _pulse(spec, options, wait)
+
+
+def _counted(path: Path, options: InputOptions) -> Loaded | None:
+    """`--rate` also times a list of the samples at which beats fell."""
+    if (
+        not options.rate_hz
+        or options.columns
+        or options.baud
+        or options.kind not in (None, "beats")
+    ):
+        return None
+    if not path.is_file() or path.name.lower().endswith(_RECORDS):
+        return None
+    with Table(path, held=True) as table:
+        if not (columns := counted_beats(table, options.rate_hz)):
+            return None
+        return Loaded(
+            series=read_beats(table, columns), name=str(path), kind="beats", files=(path,)
+        )
 
 
 def _exists(path: Path) -> bool:

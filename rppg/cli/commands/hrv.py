@@ -75,7 +75,12 @@ def _add_input_options(parser: argparse.ArgumentParser) -> None:
         "--duration", type=options.positive, metavar="S", help="use only this many seconds"
     )
     group = parser.add_argument_group("a pulse wave, as for 'rppg contact'")
-    group.add_argument("--rate", type=options.positive, metavar="HZ", help="samples a second")
+    group.add_argument(
+        "--rate",
+        type=options.positive,
+        metavar="HZ",
+        help="samples a second, also of numbered peaks",
+    )
     group.add_argument("--columns", metavar="LIST", help="as in ppg=PLETH,time_ms=1")
     group.add_argument("--baud", type=int, help="speed of a serial port")
     group.add_argument("--subject", choices=list(SUBJECTS), default="adult", help="default: adult")

@@ -29,7 +29,10 @@ _TIMES = (  # the sensor's own clock before the phone's
     r".*time_?stamp.*",
 )
 _GREEN = re.compile(rf"({_PPG}_?)?(green|grn)(_{_PPG})?_?\d*|{_PPG}_g_?\d*")
-_PLAIN = re.compile(rf"((finger|wrist|ear)_)?{_PPG}(_?(signal|wave(form)?|ch|channel|a))?_?\d*")
+_PLAIN = re.compile(
+    rf"((finger|wrist|ear)_)?{_PPG}(_?(signal|wave(form)?|ch|channel|a))?_?\d*"
+    r"|(.*_)?ppg100[a-e]|(ppg|pulse)_.*ppged.*"  # Biopac's amplifiers
+)
 _VAGUE = re.compile(r"pulse(_?(wave|signal|sensor))?|signal")
 _COLOURS = {
     "red": re.compile(rf"({_PPG}_?)?red(_{_PPG})?_?1?|{_PPG}_r"),
@@ -43,6 +46,7 @@ _POLAR = re.compile(r"channel_[012]")
 _SHIMMER_PORT = re.compile(r"int_exp_a1[23]")  # where its optical probe plugs in
 _NOT_A_WAVE = re.compile(
     r"(.*_)?(ecg|ekg|eeg|emg|eda|gsr|resp|temp|spo2|sp_o2|bpm|ibi|rr|interval|abp|ii|index)(_.*)?"
+    r"|digital|packet|n?_?seq(uence)?|counter|(ecg|eeg|emg|eda|gsr|rsp|skt)100[a-e]"
 )
 
 
@@ -120,7 +124,7 @@ def with_pulse(choice: Choice, candidates: Sequence[Column], where: str) -> Choi
     if len(waves) > 1:
         raise InputError(
             f"{where}: cannot tell which of {_listed(waves)} is the pulse wave; "
-            f"name it, as in --columns ppg={waves[0].index + 1}"
+            f"give --columns ppg=N, where N is its number ({_numbers(waves)})"
         )
     announce(where, Choice(None, {"ppg": waves[0]}))
     return Choice(choice.time, {"ppg": waves[0], **choice.channels})
@@ -204,6 +208,7 @@ def _find(columns: Sequence[Column], label: str, where: str) -> Column:
         [each for each in columns if each.label.lower() == label.lower()]
         or [each for each in columns if str(each.index + 1) == label]
         or [each for each in columns if each.name == column(0, label).name]
+        or [each for each in columns if each.unit == label.lower()]  # the port in `BVP [A1]`
     )
     if len(found) != 1:
         raise InputError(
@@ -211,6 +216,10 @@ def _find(columns: Sequence[Column], label: str, where: str) -> Column:
             f"give --columns a number from 1 or one of {_listed(columns)}"
         )
     return found[0]
+
+
+def _numbers(columns: Sequence[Column]) -> str:
+    return ", ".join(str(each.index + 1) for each in columns[:_SHOWN_LABELS])
 
 
 def _listed(columns: Sequence[Column]) -> str:

@@ -14,16 +14,13 @@ from rppg.contact.sources.table import rises
 from rppg.errors import InputError
 from rppg.tables import infer_time_unit
 from rppg.tables.columns import SECONDS_PER_UNIT
+from rppg.tables.loose import LABELLED, NUMBER
 from rppg.tables.numbers import LARGEST
 
 LEARN_LINES = 40
 """Boot messages hold numbers too, but do not repeat themselves like this."""
 _REPEATS = 8
-_NUMBER = r"[-+]?(?:\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})(?:[eE][-+]?\d{1,2})?"
-_BARE = re.compile(rf"{_NUMBER}|nan|inf|ovf", re.IGNORECASE)
-_LABELLED = re.compile(
-    rf"([A-Za-z][\w ]{{0,30}}?(?:\([^()]{{1,8}}\))?)\s*[=:\[]\s*({_NUMBER}|nan\b)(?![\d.:])"
-)
+_BARE = re.compile(rf"{NUMBER}|nan|inf|ovf", re.IGNORECASE)
 _PREFIXED = re.compile(r"([SBQ])(\d{1,5})")  # the PulseSensor visualiser's signal, rate, interval
 _PREFIXES = {"S": "signal", "B": "bpm", "Q": "ibi"}
 _SEPARATOR = re.compile(r"\s*[,;|\t]\s*|\s+")
@@ -44,7 +41,7 @@ def parse_line(text: str) -> Line | None:
         return Line({str(n): _value(cell) for n, cell in enumerate(cells, 1)}, bare=True)
     if prefixed := _PREFIXED.fullmatch(text):
         return Line({_PREFIXES[prefixed[1]]: float(prefixed[2])}, bare=False)
-    pairs = _LABELLED.findall(text.replace('"', ""))
+    pairs = LABELLED.findall(text.replace('"', ""))
     return Line({k.strip(): _value(v) for k, v in pairs}, bare=False) if pairs else None
 
 

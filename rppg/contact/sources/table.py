@@ -24,6 +24,8 @@ _RATE_TITLE = re.compile(
     r"[\s\"',;:=]*(\d+(?:[.,]\d{1,2}|\.\d+)?)(?![.,]?\d)(?!\s*(?:k|ms))",
     re.IGNORECASE,
 )
+_COUNTING_SHARE = 0.85
+"""Of a counter's steps are +1, even if it starts again every eight rows."""
 _GIVE_RATE = "give the samples a second with --rate"
 
 
@@ -50,10 +52,18 @@ def table_samples(table: Table, choice: Choice, rate_hz: float | None) -> Iterat
     """Faults in how the table is timed are raised at once; faults in its rows as they are met."""
     if choice.time and not rate_hz:
         if not choice.time.unit and _counts_rows(table.preview(choice.time)):
+            if stated_rate(table):
+                return table_samples(table, Choice(None, choice.channels), None)
             raise InputError(
                 f"{table.name}: {choice.time.label} may count rows or milliseconds; {_GIVE_RATE}"
             )
         return _checked(_stamped(table, choice, choice.time), table.name)
+    if (
+        rate_hz
+        and (stated := stated_rate(table))
+        and not math.isclose(stated, rate_hz, rel_tol=0.01)
+    ):
+        log.warning("%s: timed by --rate, though it states %g a second", table.name, stated)
     if choice.time:
         log.warning("%s: timed by --rate, so %s is not used", table.name, choice.time.label)
     return _checked(_counted(table, choice, rate_hz or _titled_rate(table)), table.name)
@@ -64,6 +74,8 @@ def _unnamed_time(table: Table, columns: list[Column]) -> Column | None:
     if stamped := [each for each in columns if table.holds_stamps(each)]:
         return stamped[0]
     if len(table.columns) < 2 or not columns or columns[0].index:
+        return None
+    if columns[0].name in ("index", "digital") and stated_rate(table):
         return None
     values = table.preview(columns[0])
     return columns[0] if rises(values) and not _counts_rows(values) else None
@@ -87,12 +99,24 @@ def _are_intervals(values: Floats, times: Floats) -> bool:
 
 def _may_be_wave(table: Table, column: Column) -> bool:
     values = table.preview(column)
-    return not np.isnan(values).all() and not (len(table.columns) > 1 and _counts_rows(values))
+    known = values[~np.isnan(values)]
+    if len(table.columns) == 1 or len(known) < 3:
+        return bool(len(known))
+    is_switch = len(table.columns) > 2 and np.isin(known, (0, 1)).all()
+    is_counter = np.mean(np.diff(known) == 1) > _COUNTING_SHARE
+    return not (is_switch or is_counter)
+
+
+def stated_rate(table: Table) -> float | None:
+    """The samples a second that the lines above the header give."""
+    found = {float(m.replace(",", ".")) for t in table.titles for m in _RATE_TITLE.findall(t)}
+    if len(found) != 1 or not SAMPLE_RATES_HZ[0] <= (rate_hz := found.pop()) <= SAMPLE_RATES_HZ[1]:
+        return None
+    return rate_hz
 
 
 def _titled_rate(table: Table) -> float:
-    found = {float(m.replace(",", ".")) for t in table.titles for m in _RATE_TITLE.findall(t)}
-    if len(found) != 1 or not SAMPLE_RATES_HZ[0] <= (rate_hz := found.pop()) <= SAMPLE_RATES_HZ[1]:
+    if not (rate_hz := stated_rate(table)):
         raise InputError(f"{table.name} has no time column; {_GIVE_RATE}")
     log.warning("%s has no time column: its title gives %g samples a second", table.name, rate_hz)
     return rate_hz
