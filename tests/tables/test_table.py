@@ -115,7 +115,7 @@ REFUSALS = {
     "both mean 'ppg'": "time_s,PPG,ppg\n0,1,2\n",
     "line 5: a quote": PLAIN + '0.06,"8\n0.08,9\n',
     "line 5: longer than 100,000": PLAIN + "1" * 200_000,
-    "more than 1000 columns": "1.5," * 1001,
+    "more than 1000 columns": ("1.5," * 1001 + "\n") * 3,
 }
 
 

@@ -182,7 +182,7 @@ def test_edf_signals_at_two_rates(tmp_path):
 def test_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyedflib", None)
     (tmp_path / "a.edf").write_bytes(b"0")
-    with pytest.raises(SetupError, match=r"\[formats\]"):
+    with pytest.raises(SetupError, match="formats extra"):
         read(tmp_path / "a.edf")
 
 
