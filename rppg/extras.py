@@ -33,7 +33,7 @@ EXTRAS: Mapping[str, Mapping[str, str]] = {
     "pandas": {"pandas": "pandas"},
     "bluetooth": _BLUETOOTH,
     "viewer": {"kivy": "kivy", **_BLUETOOTH},
-    "formats": {"wfdb": "wfdb", "pyedflib": "pyedflib"},
+    "formats": {"wfdb": "wfdb", "pyedflib": "pyedflib", "fitdecode": "fitdecode"},
     "remote": _REMOTE,
     "setup": {"tomlkit": "tomlkit", **_REMOTE},
     "onvif": {"onvif": "onvif-zeep-async", "wsdiscovery": "wsdiscovery"},

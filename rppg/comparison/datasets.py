@@ -3,6 +3,7 @@
 import json
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -44,12 +45,15 @@ def read_ubfc_rows(path: Path) -> Reference | None:
     return from_rates(str(path), "ubfc", Times(parsed[2].values), parsed[1].values)
 
 
-def read_pure(path: Path) -> Reference:
-    """Oximeter packets and frames share a clock in ns. Time starts at the first frame."""
+def read_json(path: Path) -> Any:
     try:
-        document = json.loads(_text(path))
+        return json.loads(_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}); copy it again") from None
+
+
+def read_pure(document: Any, path: Path) -> Reference:
+    """Oximeter packets and frames share a clock in ns. Time starts at the first frame."""
     try:
         packets = document["/FullPackage"]
         stamps_ns = [int(packet["Timestamp"]) for packet in packets]

@@ -11,9 +11,10 @@ from rppg.arrays import Floats
 from rppg.comparison.beats import WINDOW_S
 from rppg.comparison.readings import Readings
 from rppg.comparison.reference import Reference
-from rppg.comparison.sheet import Clock
+from rppg.comparison.sheet import LONGEST_S, Clock
 from rppg.errors import InputError
 
+GIVE_START = "say when the readings began with --start YYYY-MM-DDTHH:MM:SS"
 FEWEST_SECONDS = 30
 LEAST_OVERLAP = 0.5
 """Of the shorter series. Brief ends match by chance."""
@@ -66,6 +67,10 @@ def estimate_offset(readings: Readings, reference: Reference) -> Offset:
 
     A constant difference is ignored, so the search cannot hide a bias by sliding along a slope.
     """
+    if np.ptp(reference.times_s) > LONGEST_S:
+        raise InputError(
+            f"{reference.name} spans more than a month; in place of --offset, {GIVE_START}"
+        )
     our_start_s, ours = _each_second(readings.times_s, readings.bpm)
     their_start_s, theirs = _each_second(*reference.rates(-origin_s(reference)))
     misfit = _misfits(ours, theirs)

@@ -12,14 +12,16 @@ from rppg.comparison.beats import INTERVALS_S
 from rppg.comparison.readings import is_json_lines, json_rows
 from rppg.comparison.reference import Reference, from_beats, from_rates
 from rppg.comparison.sheet import Clock, Sheet, Times
+from rppg.comparison.wearables import fitbit_rates, read_fit_rates
 from rppg.errors import InputError
-from rppg.tables import Column, Table
+from rppg.tables import Column, Table, members
 from rppg.tables.columns import SECONDS_PER_UNIT
+from rppg.tables.peaks import may_count_samples, refuse_sample_numbers
 
 log = logging.getLogger(__name__)
 
 _TIMES = ("time", "timestamp", "time_stamp", "elapsed", "elapsed_time", "seconds", "secs", "t")
-_BEAT_TIMES = ("beat", "beats", "beat_time", "peak", "peaks", "r_peak", "r_peaks")
+_BEAT_TIMES = ("beat", "beats", "beat_time", "peak", "peaks", "r_peak", "r_peaks", "rpeaks")
 _RATES = ("bpm", "hr", "heart_rate", "heartrate", "pulse_rate", "pulserate", "pr", "pulse")
 _RATE_WORDS = re.compile(r"(?:\w+_)?(?:bpm|hr|heart_rate|pulse_rate|beats_per_minute)(?:_\w+)?")
 _NOT_THE_RATE = re.compile(r"(?:^|_)(?:min|max|zone|reminder|alarm|variability|status)(?:_|$)")
@@ -28,14 +30,25 @@ _BESIDE_BEATS = {"amplitude", "quality", "index", "label", "type", "symbol", "sa
 # Each is under a factor of 1000 wide, so that only one unit of time fits.
 _ROWS_HZ = (1 / 11, 90.0)
 _BEATS_HZ = (0.1, 10.0)
+_GIVE_RATE = "give the rows a second with --rate, as in --rate 1"
 _EMPATICA_START_S = 1e9
 _TICK_TOLERANCE_S = 0.01
 
 
-def read_reference(path: Path) -> Reference:
+def read_reference(path: Path, rate_hz: float | None = None) -> Reference:
+    """`rate_hz` is `--rate`."""
+    if rate_hz:
+        return _counted(Sheet(path), rate_hz)
     name = path.name.lower().removesuffix(".gz")
     if name.endswith(".json"):
-        return datasets.read_pure(path)
+        document = datasets.read_json(path)
+        return fitbit_rates(document, str(path)) or datasets.read_pure(document, path)
+    if name.endswith(".fit"):
+        return read_fit_rates(path)
+    if name.endswith(".zip"):  # as Apple Health shares it
+        for member in members(path):
+            if member.name.lower() == "export.xml":
+                return _labelled(Sheet(member))
     if name.endswith(".xmp"):
         return datasets.read_ubfc_columns(path)
     if name.endswith(".txt") and (reference := datasets.read_ubfc_rows(path)):
@@ -46,6 +59,21 @@ def read_reference(path: Path) -> Reference:
         return from_rates(str(path), "rates", Times(times_s), bpm)
     sheet = Sheet(path)
     return _labelled(sheet) if sheet.head.has_header else _unlabelled(sheet)
+
+
+def _counted(sheet: Sheet, rate_hz: float) -> Reference:
+    """Rates with no times, or the numbers of the samples at which beats fell."""
+    head = sheet.head
+    columns = [each for each in head.columns if not _is_filler(head, each)]
+    only = columns[0] if len(columns) == 1 else None
+    if (peaks := head.find(*_BEAT_TIMES) or only) and may_count_samples(head, peaks):
+        return from_beats(head.name, Times(sheet.numbers(peaks) / rate_hz), None)
+    if not (rate := _rate_column(head) or (None if head.has_header else only)):
+        raise InputError(f"{head.name} has no rate column for --rate to time; head one bpm")
+    if time := _time_column(head):
+        log.warning("%s: timed by --rate, so %s is not used", head.name, time.label)
+    bpm = sheet.numbers(rate)
+    return from_rates(head.name, "rates", Times(np.arange(len(bpm)) / rate_hz), bpm)
 
 
 def _labelled(sheet: Sheet) -> Reference:
@@ -60,6 +88,8 @@ def _labelled(sheet: Sheet) -> Reference:
         if np.isnan(intervals_s).any():
             raise InputError(f"{head.name} has empty intervals and no times; add a time_s column")
         return from_beats(head.name, Times(np.cumsum(np.append(0.0, intervals_s))), None)
+    if rate:
+        raise InputError(f"{head.name} has no time column; {_GIVE_RATE}")
     if not time:
         labels = ", ".join(repr(column.label[:40]) for column in head.columns[:4])
         raise InputError(f"{head.name} has no time column, only {labels}; head one time_s")
@@ -70,6 +100,7 @@ def _labelled(sheet: Sheet) -> Reference:
             f"{head.name} has no rate column, only {', '.join(unknown[:4])}; head it bpm, "
             "or keep only time_s if the rows are beats"
         )
+    refuse_sample_numbers(head, time)
     times = sheet.times(time, _BEATS_HZ)
     if time.name not in _BEAT_TIMES:
         _doubt_ticks(times, head.name)
@@ -106,8 +137,9 @@ def _unlabelled(sheet: Sheet) -> Reference:
     if np.any(np.diff(values) < 0):
         raise InputError(
             f"{head.name} does not list rising beat times; head it rr_ms or rr_s if it lists "
-            "intervals, or give time_s,bpm"
+            f"intervals; if it lists rates, {_GIVE_RATE}"
         )
+    refuse_sample_numbers(head, first)
     return from_beats(head.name, sheet.times(first, _BEATS_HZ), None)
 
 

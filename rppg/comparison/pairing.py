@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rppg.arrays import Floats
 from rppg.comparison.figures import Figures, figures_of
-from rppg.comparison.offset import Offset, estimate_offset, offset_by_clocks, origin_s
+from rppg.comparison.offset import GIVE_START, Offset, estimate_offset, offset_by_clocks, origin_s
 from rppg.comparison.readings import UNKNOWN_MOTION, Readings
 from rppg.comparison.reference import Reference
 from rppg.comparison.sheet import Clock
@@ -23,6 +23,8 @@ STALE_S = 1.5
 """Readings come every second. An older one no longer says what was shown."""
 EARLY_S = 0.05
 """A point stamped just before a whole second belongs to it."""
+_DIARY_S = 1800
+"""A reference that is this much over twice the readings' length was not started for them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +111,8 @@ def _offset(
     if offset := offset_by_clocks(readings, reference):
         return offset
     if reference.clock is not Clock.ELAPSED:
+        if np.ptp(reference.times_s) > 2 * np.ptp(readings.times_s) + _DIARY_S:
+            raise InputError(f"{reference.name} runs far longer than the readings; {GIVE_START}")
         log.warning(
             "%s has clock times: its first row is taken as the start of the readings; "
             "if it is not, give --offset S or auto",

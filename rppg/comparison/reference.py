@@ -8,13 +8,17 @@ import numpy as np
 
 from rppg.arrays import Floats
 from rppg.comparison.beats import INTERVALS_S, WINDOW_S, Beats, reference_beats
-from rppg.comparison.sheet import Clock, Times, check_order
+from rppg.comparison.sheet import LONGEST_S, Clock, Times, check_order
 from rppg.errors import InputError
 
 log = logging.getLogger(__name__)
 
 RATES_BPM = (25.0, 250.0)
 """Devices write 0, 255, 511 or 65535 while they have no pulse."""
+_CORRECTION_S, _CORRECTED_SHARE = 5.0, 0.02
+"""A logger that corrects its clock steps back by a packet at most, and seldom."""
+_LONGEST_DIARY_S = 20 * 366 * 86_400
+"""A phone's health app exports all that it has ever kept."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,7 +49,12 @@ def from_rates(name: str, kind: str, times: Times, bpm: Floats) -> Reference:
     times_s, bpm = times.values_s[timed], bpm[timed]
     if len(times_s) > 2 and np.all(times_s[1:] < times_s[:-1]):  # some apps list newest first
         times_s, bpm = times_s[::-1], bpm[::-1]
-    check_order(times_s, name)
+    behind_s = np.maximum.accumulate(times_s) - times_s
+    if 0 < behind_s.max(initial=0) <= _CORRECTION_S and np.mean(behind_s > 0) < _CORRECTED_SHARE:
+        log.warning("%s: %d rows that are out of order are left out", name, np.sum(behind_s > 0))
+        times_s, bpm = times_s[behind_s == 0], bpm[behind_s == 0]
+    is_dated = times.clock in (Clock.UNIX, Clock.LOCAL_DATE)
+    check_order(times_s, name, _LONGEST_DIARY_S if is_dated else LONGEST_S)
     low, high = RATES_BPM
     possible = (bpm >= low) & (bpm <= high)
     if not possible.any():

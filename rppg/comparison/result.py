@@ -1,13 +1,16 @@
 """A comparison in one call, and its result."""
 
+import math
 import os
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from rppg.comparison.pairing import Pairing, pair
 from rppg.comparison.readings import read_own_beats
+from rppg.comparison.sheet import Clock
 from rppg.comparison.sources import ReadingsSource, ReferenceSource, open_readings, open_reference
 from rppg.comparison.text import describe
 from rppg.errors import InputError
@@ -92,6 +95,8 @@ def compare(
     offset_s: float | Literal["auto"] | None = None,
     beats: str | os.PathLike[str] | None = None,
     db: str | os.PathLike[str] | None = None,
+    rate_hz: float | None = None,
+    start: datetime | None = None,
 ) -> Comparison:
     """Say how well readings agree with a chest strap or an oximeter, as `rppg compare` does.
 
@@ -102,6 +107,8 @@ def compare(
     `offset_s` is how long after the readings the reference started; `"auto"` estimates it. Without
     it, clocks are used if both sides have one. `beats` is the `--beats` file of the same run, to
     compare beat-to-beat rates too; an `Analysis` and a stored recording bring their own.
+    `start` is when the readings began, which gives a file of them a clock. `rate_hz` times a
+    reference that has no times: its rows a second, or the samples a second of numbered peaks.
 
     Raises `InputError` if a side cannot be read, or the two share no time.
     """
@@ -109,7 +116,14 @@ def compare(
         offset_s = float(offset_s)
     elif offset_s not in (None, "auto"):
         raise InputError(f"offset_s is {offset_s!r}; give a number of seconds, or 'auto'")
-    ours, theirs = open_readings(readings, Path(db) if db else None), open_reference(reference)
+    if rate_hz is not None and not 0 < rate_hz < math.inf:
+        raise InputError(f"rate_hz is {rate_hz:g}; give a number above 0")
+    ours = open_readings(readings, Path(db) if db else None)
+    theirs = open_reference(reference, rate_hz)
+    if start:
+        if offset_s is not None or theirs.clock is Clock.ELAPSED:
+            raise InputError("--start needs a reference with clock times and no --offset; omit it")
+        ours = replace(ours, started=start)
     if beats:
         if not theirs.beats:
             raise InputError(f"--beats needs beat times, and {theirs.name} has rates; omit it")

@@ -10,7 +10,7 @@ import numpy as np
 
 from rppg.arrays import Floats
 from rppg.errors import InputError
-from rppg.tables import Column, Table, TimeAxis
+from rppg.tables import Column, Member, Table, TimeAxis
 from rppg.tables.dates import StampParser
 from rppg.tables.numbers import parse_each
 
@@ -21,7 +21,6 @@ _UNIX_FROM_S = 1e8
 _STOPWATCH_START_S = 60
 """A column of clock times that begins in the first minute after 00:00:00 is a stopwatch's."""
 _ZONED = re.compile(r":\d\d(?:[.,]\d+)?\s*(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)$", re.IGNORECASE)
-_DATE_LAST = re.compile(r"(\d\d?:\d\d:\d\d(?:\s*[ap]m)?),?\s+\w+[-/. ]\w+[-/., ]+\d+", re.I)
 
 
 class Clock(Enum):
@@ -44,7 +43,7 @@ class Times:
 class Sheet:
     """Each column is read in a pass of its own. All come back with one entry for each row."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path | Member) -> None:
         self._path = path
         with Table(path) as table:
             self.head = table
@@ -71,8 +70,7 @@ class Sheet:
     def _stamps(self, column: Column) -> Times:
         with Table(self._path, held=True) as table:
             rows = list(table.words(column))
-        # Some oximeters write the date after the time. The time alone can be followed.
-        cells = [found[1] if (found := _DATE_LAST.fullmatch(cell)) else cell for _, cell in rows]
+        cells = [cell for _, cell in rows]
         parser = StampParser()
         parsed = parse_each(cells, parser.parse)
         if parsed.fault:
@@ -90,7 +88,7 @@ class Sheet:
         return Times(parsed.values, clock)
 
 
-def check_order(times_s: Floats, name: str) -> None:
+def check_order(times_s: Floats, name: str, longest_s: float = LONGEST_S) -> None:
     """Two runs in one file, or a clock that was set, would be paired with the wrong seconds."""
     if len(back := np.flatnonzero(times_s[1:] < times_s[:-1])):
         step_s = times_s[back[0]] - times_s[back[0] + 1]
@@ -98,7 +96,7 @@ def check_order(times_s: Floats, name: str) -> None:
             f"{name}: time goes back by {step_s:.6g} s after {back[0] + 1} rows; "
             "sort the rows, or split the file there"
         )
-    if len(times_s) and not float(times_s[-1]) - float(times_s[0]) <= LONGEST_S:
+    if len(times_s) and not float(times_s[-1]) - float(times_s[0]) <= longest_s:
         raise InputError(f"{name} spans more than a month; check its times and their unit")
 
 

@@ -53,9 +53,11 @@ def open_readings(source: ReadingsSource, database: Path | None) -> Readings:
     )
 
 
-def open_reference(source: ReferenceSource) -> Reference:
+def open_reference(source: ReferenceSource, rate_hz: float | None = None) -> Reference:
     if isinstance(source, str | os.PathLike):
-        return read_reference(Path(source))
+        return read_reference(Path(source), rate_hz)
+    if rate_hz:
+        raise InputError("rate_hz is for a file with no times; leave it out")
     if isinstance(source, Measured):
         source = [r.time_s for r in source.readings], np.array([r.bpm for r in source.readings])
     try:

@@ -13,7 +13,7 @@ from itertools import chain, islice
 
 from rppg.errors import InputError
 from rppg.tables.loose import loose_layout
-from rppg.tables.text import Lines
+from rppg.tables.text import Lines, check_held
 
 Rewrite = Callable[[Iterator[str]], Iterator[str]]
 
@@ -132,8 +132,23 @@ def _apple_rates(records: Iterator[dict[str, str]]) -> Iterator[str]:
     yield from (f"{stamp}\t{rates[stamp]}" for stamp in (sorted(rates) if is_sortable else rates))
 
 
-def _headed(header: str) -> Rewrite:
-    return lambda lines: chain([header], islice(lines, 1, None))
+def _apple_averages(lines: Iterator[str]) -> Iterator[str]:
+    """Apps that export Health give the least, the most and the mean of each span."""
+    header = re.sub(r"(Heart Rate )?\[?Avg\]? \((count/min|bpm)\)", "bpm", next(lines))
+    yield re.sub(r"Heart Rate \[(Min|Max)\]", r"\1", header)
+    yield from lines
+
+
+def _fitabase(lines: Iterator[str]) -> Iterator[str]:
+    """Its dates have the month first."""
+    yield "id,time,bpm"
+    for line in islice(lines, 1, None):
+        yield re.sub(r",(\d\d?)/(\d\d?)/(\d{4}) ", r",\3-\1-\2 ", line)
+
+
+def _vihealth(lines: Iterator[str]) -> Iterator[str]:
+    """Some versions leave the comma of `Mar 04, 2025` unquoted."""
+    return (re.sub(r"( [A-Za-z]{3} \d\d?), (\d{4})", r"\1 \2", line) for line in lines)
 
 
 _DEVICES: dict[str, tuple[str, Rewrite]] = {
@@ -145,7 +160,9 @@ _DEVICES: dict[str, tuple[str, Rewrite]] = {
     "Polar PPI": (r".*;PP-interval.*;blocker;", _polar_ppi),
     "Apple Health": (r"(.*\n)*\s*<(!DOCTYPE )?HealthData", _apple_xml),
     "Apple Health table": (r"(sep=.\n)?(?=.*\bstartDate\b)(?=.*\bvalue\b)", _apple_table),
-    "Fitbit (Fitabase)": (r"Id,Time,Value\n", _headed("id,time,bpm")),
+    "Fitbit (Fitabase)": (r"Id,Time,Value\n", _fitabase),
+    "Health Auto Export": (r"Date.*Avg\]? \((count/min|bpm)\)", _apple_averages),
+    "ViHealth": (r"Time,.*Pulse Rate.*,Motion", _vihealth),
 }
 
 
@@ -158,7 +175,9 @@ def rewrite_for(head: list[str]) -> tuple[str, Rewrite] | None:
     return ("list", loose) if (loose := loose_layout(head)) else None
 
 
-def rewritten(chunks: Iterator[Lines], device: str, rewrite: Rewrite, name: str) -> Iterator[Lines]:
+def rewritten(
+    chunks: Iterator[Lines], device: str, rewrite: Rewrite, name: str, *, held: bool
+) -> Iterator[Lines]:
     """As for any file, the lines before a fault are delivered before it is raised."""
     chunk, fault = Lines(1, []), None
     try:
@@ -167,6 +186,8 @@ def rewritten(chunks: Iterator[Lines], device: str, rewrite: Rewrite, name: str)
             if len(chunk.texts) == _CHUNK_LINES:
                 yield chunk
                 chunk = Lines(chunk.first + _CHUNK_LINES, [])
+                if held:
+                    check_held(chunk.first - 1, name)
     except InputError as error:
         fault = error
     # RuntimeError is what a generator makes of lines that run out.

@@ -53,7 +53,8 @@ class Table:
             self._read_head()
             if not self._head_fault and (device := rewrite_for(self._head)):
                 written = chain([Lines(1, self._head)], self._chunks)
-                self._chunks, self._head = rewritten(written, *device, self.name), []
+                self._file.held = False  # only the lines that are kept count
+                self._chunks, self._head = rewritten(written, *device, self.name, held=held), []
                 self._read_head()
             self._layout = find_layout(self._head[:SAMPLE_LINES], self.name)
         except InputError as error:

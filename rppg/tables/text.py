@@ -51,7 +51,7 @@ class TextFile:
 
     def __init__(self, path: Path | Member, *, held: bool = False) -> None:
         self.name = str(path)
-        self._held = held
+        self.held = held
         self.progress = 0.0
         if isinstance(path, Member):
             self._file, self._size = path.open()
@@ -80,8 +80,8 @@ class TextFile:
                         "characters; put each sample on a line of its own"
                     )
                 number += len(lines)
-                if self._held and number - 1 > MAX_HELD_LINES:
-                    raise InputError(f"{self.name} has over {MAX_HELD_LINES:,} lines; split it")
+                if self.held:
+                    check_held(number - 1, self.name)
         except _DAMAGE as error:
             raise InputError(
                 f"{self.name} is cut off or damaged at line {number}; copy it again to get the rest"
@@ -143,6 +143,11 @@ class TextFile:
         return InputError(
             f"{self.name} cannot be read ({error.strerror}); check the path and its permissions"
         )
+
+
+def check_held(lines: int, name: str) -> None:
+    if lines > MAX_HELD_LINES:
+        raise InputError(f"{name} has over {MAX_HELD_LINES:,} lines; split it")
 
 
 def _count_short(lines: list[str]) -> int:

@@ -62,7 +62,7 @@ def read_beats(table: Table, columns: BeatColumns) -> Series:
     if not axis:
         assert intervals_s is not None
         _note_blank_lines(lines, table.name)
-        return _listed(intervals_s, table.name)
+        return listed_intervals(intervals_s, table.name)
     times_s = np.concatenate([block.times_s for block in blocks if block.times_s is not None])
     times_s /= columns.rate_hz or 1
     if intervals_s is not None:
@@ -101,7 +101,7 @@ def read_array(values: ArrayLike, *, times: bool) -> Series:
     usual = float(np.median(known))
     for unit_s in (1.0, 0.001):
         if low <= usual * unit_s <= high:
-            return _listed(numbers * unit_s, ARRAY)
+            return listed_intervals(numbers * unit_s, ARRAY)
     raise InputError(
         f"{ARRAY} is about {usual:g}, which is no interval between beats; give them in s or ms"
     )
@@ -203,7 +203,7 @@ def _check_total(arrivals_s: Floats, intervals_s: Floats, name: str) -> None:
         raise _polled(name, f"has {listed_s:.0f} s of beats in {whole_s:.0f} s")
 
 
-def _listed(intervals_s: Floats, name: str) -> Series:
+def listed_intervals(intervals_s: Floats, name: str) -> Series:
     _check_repeats(intervals_s, name)
     known = np.flatnonzero(intervals_s > 0)
     intervals_s = intervals_s[known[0] : known[-1] + 1]

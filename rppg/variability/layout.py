@@ -14,6 +14,7 @@ from rppg.contact.sources.table import stated_rate
 from rppg.errors import InputError
 from rppg.tables import Column, Table
 from rppg.tables.columns import SECONDS_PER_UNIT
+from rppg.tables.peaks import may_count_samples, refuse_sample_numbers
 
 log = logging.getLogger(__name__)
 
@@ -26,8 +27,6 @@ _BEAT_TIME = re.compile(r"(beats?|r_?peaks?|peaks?|onsets?)(_?time(_?stamp)?s?)?
 _RATE = re.compile(r"(.*_)?(bpm|hr|heart_?rate|rate|status)(_.*)?")
 _COLOUR_TRACES = ({"time", "red", "green", "blue"}, {"time", "nir"})
 _RATES_BPM = (25.0, 250.0)
-_DATES_FROM = 1e9
-"""No count of samples gets this far, and every Unix time has."""
 _LOGGER_STEPS_S = (0.25, 0.5, 1.0, 2.0)
 _MOSTLY = 0.9
 """Of the steps in a list of times, rise. Intervals do not, even as the heart slows."""
@@ -51,11 +50,8 @@ class BeatColumns:
 def beat_columns(table: Table, kind: str | None) -> BeatColumns | None:
     """None for a pulse wave. `kind` is `--kind`."""
     columns = _beat_columns(table, kind)
-    if columns and columns.time and not columns.interval and _may_count(table, columns.time):
-        raise InputError(
-            f"{table.name}: {columns.time.label} may count samples or milliseconds; "
-            "give the samples a second with --rate HZ, which is 1000 for milliseconds"
-        )
+    if columns and columns.time and not columns.interval:
+        refuse_sample_numbers(table, columns.time)
     return columns
 
 
@@ -63,21 +59,11 @@ def counted_beats(table: Table, rate_hz: float) -> BeatColumns | None:
     """The numbers of the samples at which beats fell, if that is what a table with a rate holds."""
     columns = _numeric(table)
     column = _named(table, _BEAT_TIME) or (columns[0] if len(columns) == 1 else None)
-    if column and _may_count(table, column):
+    if column and may_count_samples(table, column):
         steps = np.diff(_known(table.preview(column)))
         if np.median(steps) / rate_hz >= INTERVALS_S[0] / 2:  # a drifting wave rises by less
             return BeatColumns(column, None, rate_hz)
     return None
-
-
-def _may_count(table: Table, column: Column) -> bool:
-    """Peak finders give whole numbers of samples, which look just like milliseconds."""
-    if column.unit in SECONDS_PER_UNIT or _is_unit(column) or re.search("time|milli", column.name):
-        return False
-    values = _known(table.preview(column))
-    if not only_rises(values) or values[0] > _DATES_FROM or np.any(values % 1):
-        return False
-    return bool(np.median(np.diff(values)) > INTERVALS_S[1])
 
 
 def _beat_columns(table: Table, kind: str | None) -> BeatColumns | None:

@@ -23,7 +23,15 @@ from rppg.record.store import open_store
 from rppg.report.variability import series_of
 from rppg.subjects import subject_named
 from rppg.tables import Table
-from rppg.variability.beat_files import ARRAY, read_array, read_beats, read_json_beats, sensor_of
+from rppg.tables.fit import read_fit
+from rppg.variability.beat_files import (
+    ARRAY,
+    listed_intervals,
+    read_array,
+    read_beats,
+    read_json_beats,
+    sensor_of,
+)
 from rppg.variability.layout import beat_columns, counted_beats
 
 log = logging.getLogger(__name__)
@@ -135,6 +143,8 @@ def _named(source: str | os.PathLike[str], options: InputOptions, wait: Waiter) 
     path, name = Path(spec), spec.lower().removesuffix(".gz")
     if name.endswith(_VIDEOS):
         raise InputError(f"{spec} is a video; find its beats first: 'rppg analyze --beats FILE'")
+    if name.endswith(".fit"):
+        return _fit(path)
     if loaded := _counted(path, options):
         return loaded
     if (
@@ -160,6 +170,20 @@ def _named(source: str | os.PathLike[str], options: InputOptions, wait: Waiter) 
     if not path.is_file():
         raise InputError(f"{spec} is a pulse wave in a pipe, which is read once; add --kind pulse")
     return _pulse(spec, options, wait)
+
+
+def _fit(path: Path) -> Loaded:
+    if not (intervals_s := read_fit(path).intervals_s):
+        raise InputError(
+            f"{path} holds no beat intervals; record with a chest strap and the watch's "
+            "'Log HRV' setting on"
+        )
+    return Loaded(
+        series=listed_intervals(np.array(intervals_s), str(path)),
+        name=str(path),
+        kind="intervals",
+        files=(path,),
+    )
 
 
 def _counted(path: Path, options: InputOptions) -> Loaded | None:

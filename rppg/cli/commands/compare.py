@@ -2,6 +2,8 @@
 
 import argparse
 import math
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from rppg.cli import options
@@ -24,13 +26,25 @@ def add_to(commands: options.Commands) -> None:
         "reference",
         type=Path,
         metavar="REFERENCE",
-        help="a table of rates or beat times, or the ground truth of UBFC-rPPG or PURE",
+        help="a table of rates or beat times, a watch's export, or UBFC-rPPG's or PURE's truth",
     )
     parser.add_argument(
         "--offset",
         type=_offset,
         metavar="S|auto",
         help="seconds by which the reference started after the readings; auto estimates them",
+    )
+    parser.add_argument(
+        "--start",
+        type=_start,
+        metavar="TIME",
+        help="when the readings began, as 2025-03-04T21:15:00, for a reference with clock times",
+    )
+    parser.add_argument(
+        "--rate",
+        type=options.positive,
+        metavar="HZ",
+        help="rows a second of a reference with no times, or samples a second of numbered peaks",
     )
     parser.add_argument(
         "--beats",
@@ -53,7 +67,13 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         _check_plot(args)
     comparison = compare(
-        args.readings, args.reference, offset_s=args.offset, beats=args.beats, db=args.db
+        args.readings,
+        args.reference,
+        offset_s=args.offset,
+        beats=args.beats,
+        db=args.db,
+        rate_hz=args.rate,
+        start=args.start,
     )
     print_result(as_json(comparison) if args.json else str(comparison))
     if args.plot:
@@ -70,6 +90,13 @@ def _check_plot(args: argparse.Namespace) -> None:
         if args.plot.exists() and path.exists() and args.plot.samefile(path):
             raise OutputError(f"--plot would overwrite the input {path}: choose another name")
     require_matplotlib()
+
+
+def _start(text: str) -> datetime:
+    with suppress(ValueError):
+        if ":" in text:  # a date alone would be midnight
+            return datetime.fromisoformat(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 2025-03-04T21:15:00")
 
 
 def _offset(text: str) -> float | str:
