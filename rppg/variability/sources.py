@@ -143,9 +143,7 @@ def _named(source: str | os.PathLike[str], options: InputOptions, wait: Waiter) 
     path, name = Path(spec), spec.lower().removesuffix(".gz")
     if name.endswith(_VIDEOS):
         raise InputError(f"{spec} is a video; find its beats first: 'rppg analyze --beats FILE'")
-    if name.endswith(".fit"):
-        return _fit(path)
-    if loaded := _counted(path, options):
+    if loaded := _fit(path) if name.endswith(".fit") else _counted(path, options):
         return loaded
     if (
         options.describe_a_wave

@@ -76,7 +76,8 @@ def test_a_devices_marks_for_no_pulse_are_holes(tmp_path, caplog):
     "text",
     [
         lines("time_s", lambda k: f"{0.75 * k}", 40),
-        lines("", lambda k: f"{750 * k}", 40),
+        lines("", lambda k: f"{750 * k + 0.5}", 40),
+        lines("time", lambda k: f"{750 * k}", 40),
         lines("rr_ms", lambda k: "750", 40),
         lines(",time_s", lambda k: f"{k},{0.75 * k}", 40),
         lines("time_s,interval_s,amplitude", lambda k: f"{0.75 * k},{0.75 if k else ''},3", 40),
