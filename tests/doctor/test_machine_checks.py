@@ -46,7 +46,7 @@ def test_missing_extras_are_named(monkeypatch):
     assert {*installation.EXTRAS, "all", "dev"} == set(declared["optional-dependencies"])
     assert said(installation.check_extras).startswith("ok")
     monkeypatch.setattr(installation, "find_spec", lambda name: name not in ("kivy", "paho"))
-    assert said(installation.check_extras).endswith(install_extras("viewer", "remote"))
+    assert said(installation.check_extras).endswith(install_extras("viewer", "remote", "setup"))
 
 
 @linux

@@ -13,6 +13,7 @@ from rppg.alerts import AlertEngine
 from rppg.cli.outlet_options import add_outlet_options
 from rppg.cli.printing import notices_to
 from rppg.cli.session import settings_from
+from rppg.link.remote_settings import RemoteSettings
 from rppg.outlets import LiveRun, bluetooth
 from rppg.readings import AlertKind, Beat, Motion, Reading, Status, Update, WavePoint
 
@@ -26,7 +27,7 @@ def main():
         subject="adult",
         sensor="camera",
         synthetic=False,
-        remote=None,
+        remote=RemoteSettings({}, {}, {}),
         acknowledge=engine.acknowledge,
         set_fault=engine.set_fault,
         still_jpeg=lambda: None,
