@@ -7,7 +7,7 @@ from statistics import median
 from rppg.journal.values import Figures, Spell, State
 from rppg.record.store import Recording, Store
 
-RULES = 1
+RULES = 2
 """Raise it with any change to this file's results, so that stored figures are worked out anew."""
 
 _RESTLESS_SHARE = 0.25  # of a minute: a twitch or one turn takes less
@@ -15,14 +15,15 @@ _GAP_S = 2  # two runs' readings can be a second apart with nothing missed
 _UNSEEN_S = 120  # a restart or a hand before the lens is not known to have ended a sitting
 _LEAST_RATES = 10  # seconds with a rate: fewer come from a single window of the signal
 
+_NO_DATA = "ifnull(reason, '') IN ('no_data', 'camera_released')"
 # Darkness and a lost camera also show nobody, but do not show that nobody is there.
-_NO_VIEW = "ifnull(reason, '') IN ('no_data', 'too_dark', 'too_bright')"
+_NO_VIEW = f"({_NO_DATA} OR ifnull(reason, '') IN ('too_dark', 'too_bright'))"
 _NOBODY = "(status = 'absent' OR reason IS 'not_worn')"
 _MOVING = "ifnull(motion, '') IN ('mild', 'strong')"
 _SIGN = f"(coalesce(bpm, breaths_per_min, breathing_motion) IS NOT NULL OR {_MOVING})"
 _AT_REST = f"status = 'measuring' AND NOT {_MOVING}"
 _CELLS = f"""min(time_s) - 1, max(time_s), count(*),
-    sum(NOT {_NOBODY} AND reason IS NOT 'no_data'),
+    sum(NOT {_NOBODY} AND NOT {_NO_DATA}),
     sum({_NOBODY} AND NOT {_NO_VIEW}),
     sum(CASE WHEN {_NOBODY} THEN {_NO_VIEW} ELSE NOT {_SIGN} END),
     sum({_MOVING}), count(motion),
@@ -116,16 +117,18 @@ def figures_of(minutes: Sequence[Minute]) -> Figures:
 
 
 def _longest_sitting_s(minutes: Iterable[Minute]) -> int:
-    longest_s, since_s, seen_s = 0.0, 0.0, None
+    """A short gap does not end a sitting, and is no part of its length either."""
+    longest_s, sitting_s, seen_s = 0, 0, None
     for minute in minutes:
         if minute.away_s > minute.present_s:
             seen_s = None
-        elif 2 * minute.present_s >= minute.watched_s:
+        elif minute.present_s:
             if seen_s is None or minute.start_s - seen_s > _UNSEEN_S:
-                since_s = minute.end_s - minute.present_s
+                sitting_s = 0
+            sitting_s += minute.present_s
             seen_s = minute.start_s + minute.present_s
-            longest_s = max(longest_s, seen_s - since_s, minute.present_s)
-    return round(longest_s)
+            longest_s = max(longest_s, sitting_s)
+    return longest_s
 
 
 def _typical(rates: Sequence[tuple[float | None, int]]) -> float | None:

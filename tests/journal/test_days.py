@@ -97,9 +97,26 @@ def test_a_day_at_the_desk_against_the_days_before(db):
     assert third.usual_bpm is None
     assert day.lines[:3] == (
         "At the desk for 20 min between 09:00 and 09:23.",
-        "Longest unbroken sitting: 16 min.",
+        "Longest unbroken sitting: 15 min.",
         "Resting pulse about 69 bpm, 8 more than in recent weeks (61).",
     )
+
+
+def test_a_sitting_is_never_longer_than_the_time_at_the_desk(db):
+    write_run(db, at(5, 9), [("pulse", 300)], **DESK)
+    write_run(db, at(5, 9, 6), [("pulse", 120), ("lost", 60), ("pulse", 120)], **DESK)
+    (day,) = days(db)
+    assert day.longest_present_s == day.present_s == 540
+
+
+@pytest.mark.parametrize("reason", ["no_data", "camera_released"])
+def test_time_without_pictures_is_not_time_at_the_desk(db, reason):
+    write_run(db, at(5, 9), [("pulse", 300), ("lost", 600), ("pulse", 120)], **DESK)
+    with closing(sqlite3.connect(db)) as connection, connection:
+        change = "UPDATE readings SET status = 'no_signal', reason = ? WHERE reason = 'no_data'"
+        assert connection.execute(change, [reason]).rowcount == 600
+    (day,) = days(db)
+    assert (day.present_s, day.longest_present_s, day.blind_s) == (420, 300, 600)
 
 
 def test_stored_figures_follow_the_record(db):
