@@ -5,7 +5,7 @@ A built-in outlet is an `Opener`, listed in `rppg.run.live`, with its options in
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from rppg.alerts.paths import AlertPaths
 from rppg.alerts.profiles import REPEAT_S
@@ -14,6 +14,9 @@ from rppg.link.remote_settings import RemoteSettings
 from rppg.readings import AlertKind, Limits, Update
 from rppg.settings import Settings
 from rppg.view import Release
+
+if TYPE_CHECKING:
+    from rppg.link.publisher import Publisher
 
 
 class Outlet(Protocol):
@@ -55,6 +58,20 @@ class LiveRun:
     """Between the pushes of an unanswered alert."""
     ending: Callable[[], Ending] = lambda: "planned"
     """For an outlet that is being closed."""
+
+
+def link_publisher(run: LiveRun) -> "Publisher":
+    """What a link to a phone says of the run, and may ask of it."""
+    from rppg.link.publisher import Publisher
+
+    return Publisher(
+        synthetic=run.synthetic,
+        acknowledge=run.acknowledge,
+        subject=run.subject,
+        pause=run.pause,
+        room=run.remote.room_name(),
+        limits=run.limits,
+    )
 
 
 def link_fault(settings: Settings, run: LiveRun) -> Callable[[bool], None] | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rppg.outlets import LiveRun, Outlet, link_fault
+from rppg.outlets import LiveRun, Outlet, link_fault, link_publisher
 from rppg.settings import Settings
 
 
@@ -13,17 +13,9 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
 
     require_ble()
     from rppg.link.bluez.peripheral import BleOutlet
-    from rppg.link.publisher import Publisher
 
     yield BleOutlet(
-        Publisher(
-            synthetic=run.synthetic,
-            acknowledge=run.acknowledge,
-            subject=run.subject,
-            pause=run.pause,
-            room=run.remote.room_name(),
-            limits=run.limits,
-        ),
+        link_publisher(run),
         name="rppg demo" if run.synthetic else "rppg",  # all that a heart-rate app can be told
         private=not settings.ble_open,
         adapter=settings.ble_adapter,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rppg.errors import InputError
-from rppg.outlets import LiveRun, Outlet, link_fault
+from rppg.outlets import LiveRun, Outlet, link_fault, link_publisher
 from rppg.settings import Settings
 
 
@@ -15,18 +15,6 @@ def open_outlets(settings: Settings, run: LiveRun) -> Iterator[Outlet]:
     from rppg.link.requirements import require_serial
 
     require_serial()
-    from rppg.link.publisher import Publisher
     from rppg.link.serial_port import SerialOutlet
 
-    yield SerialOutlet(
-        settings.serial,
-        Publisher(
-            synthetic=run.synthetic,
-            acknowledge=run.acknowledge,
-            subject=run.subject,
-            pause=run.pause,
-            room=run.remote.room_name(),
-            limits=run.limits,
-        ),
-        on_fault=link_fault(settings, run),
-    )
+    yield SerialOutlet(settings.serial, link_publisher(run), on_fault=link_fault(settings, run))
