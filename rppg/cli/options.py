@@ -58,7 +58,10 @@ def add_camera_options(parser: argparse.ArgumentParser) -> None:
         help="do not hold the rate while the subject moves",
     )
     group.add_argument(
-        "--region", type=_region, metavar="X,Y,W,H", help="watch only this rectangle, in pixels"
+        "--region",
+        type=region_argument,
+        metavar="X,Y,W,H",
+        help="watch only this rectangle, in pixels",
     )
 
 
@@ -120,7 +123,7 @@ def positive(text: str) -> float:
     return value
 
 
-def _region(text: str) -> tuple[int, int, int, int]:
+def region_argument(text: str) -> tuple[int, int, int, int]:
     try:
         left, top, width, height = (int(part) for part in text.split(","))
     except ValueError:

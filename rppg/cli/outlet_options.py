@@ -109,7 +109,7 @@ def add_server_options(group: argparse._ArgumentGroup) -> None:
         "--web",
         nargs="?",
         const=DEFAULT,
-        type=_address,
+        type=address_argument,
         metavar="HOST:PORT",
         help=f"serve the dashboard here (default: {DEFAULT}, this computer only; "
         "0.0.0.0:8470 lets phones in)",
@@ -121,7 +121,7 @@ def add_server_options(group: argparse._ArgumentGroup) -> None:
     )
 
 
-def _address(text: str) -> str:
+def address_argument(text: str) -> str:
     """Checked while parsing: `--web demo` must not open the default camera first."""
     parse_address(text)
     return text

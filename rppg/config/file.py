@@ -29,7 +29,7 @@ def read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's tables. Whoever uses a table checks what is in it."""
     text = ""
     try:
-        tables = tomllib.loads(text := _text_of(Path(path)))
+        tables = tomllib.loads(text := text_of(Path(path)))
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}): check --config") from error
     except UnicodeError as error:
@@ -57,7 +57,7 @@ def _warn_of_unknown(path: str | os.PathLike[str], name: str, table: dict[str, A
     log.warning("%s has an unknown table %.40r, which is ignored%s: %s", path, name, lost, remedy)
 
 
-def _text_of(path: Path) -> str:
+def text_of(path: Path) -> str:
     with path.open("rb") as file:
         data = file.read(_MAX_BYTES + 1)
     if len(data) > _MAX_BYTES:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from rppg.errors import InputError
-from rppg.link.web.invitation import _qr_code
+from rppg.link.web.invitation import qr_code
 from rppg.view.terminal import printable
 
 T = TypeVar("T")
@@ -33,7 +33,7 @@ class Dialogue:
         """As a QR code, where the terminal can draw one."""
         if sys.stdout.isatty():
             with suppress(UnicodeEncodeError):
-                print(_qr_code(url), end="", flush=True)
+                print(qr_code(url), end="", flush=True)
 
     def ask(
         self,

@@ -12,7 +12,7 @@ from rppg.link.web.access import Token
 from rppg.link.web.address import is_loopback, parse_address, reachable
 from rppg.setup.dialogue import Dialogue
 from rppg.setup.saved import Saved
-from rppg.setup.steps import aim, camera, phone, start, subject
+from rppg.setup.steps import aim, camera, phone, sound, start, subject
 from rppg.setup.wishes import STEPS, Wishes
 
 _TITLES = {
@@ -38,6 +38,8 @@ def guide(path: Path, asked_for: Collection[str], wishes: Wishes, talk: Dialogue
             _announce(talk, step)
             _QUESTIONS[step](talk, saved, wishes)
             saved.write()
+    if any(steps):
+        sound.settle(talk, saved)
     if "service" in steps or (saved.changed and service.status().installed):
         _announce(talk, "service")
         watching = start.run(talk, saved, wishes.service)

@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 
 from rppg.config import read_config
-from rppg.config.file import _text_of
+from rppg.config.file import text_of
 from rppg.errors import OutputError
 from rppg.link.remote_settings import KEYS, TABLE, RemoteSettings
 
@@ -29,7 +29,7 @@ class Saved:
             tables = read_config(path)  # a file that cannot be read is never replaced
             RemoteSettings({}, tables, {})
             self.alerts = tables.get("alerts", {})
-            self._written = _text_of(path)
+            self._written = text_of(path)
         self._document = tomlkit.parse(self._written or _HEADING)
 
     def get(self, key: str) -> Any:

@@ -25,6 +25,7 @@ class Wishes:
     notify: Sequence[str] = field(default=(), repr=False)
     heartbeat: str | None = field(default=None, repr=False)
     web: str | None = None
+    web_still: bool | None = None
     test_alarm: bool = True
     service: bool | None = None
 
@@ -35,11 +36,12 @@ class Wishes:
     @property
     def steps(self) -> list[str]:
         """Those that a wish is about."""
+        names_dashboard = self.web or self.web_still is not None
         touched = {
             "subject": self.subject or self.name,
             "camera": self.names_camera or self.user or self.password is not None,
             "aim": self.region or self.whole_picture,
-            "phone": self.ntfy or self.notify or self.heartbeat or self.web,
+            "phone": self.ntfy or self.notify or self.heartbeat or names_dashboard,
             "service": self.service is not None,
         }
         return [step for step in STEPS if touched[step]]

@@ -124,6 +124,10 @@ class Siren:
         return self._works
 
 
+def has_player() -> bool:
+    return sys.platform == "win32" or bool(_installed_players())
+
+
 def _installed_players() -> list[str]:
     return [path for name in _PLAYERS if (path := shutil.which(name))]
 

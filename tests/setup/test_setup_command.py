@@ -80,6 +80,25 @@ def test_one_answer_changes_and_the_users_own_lines_stay(done, setup, tmp_path):
     assert real.read_text() == before.replace('"infant"', '"child"')
 
 
+def test_the_picture_is_shown_only_when_asked_for(done, setup):
+    assert "web_still" not in saved()["remote"]
+    for flag, shown in (("--web-still", True), ("phone", True), ("--no-web-still", False)):
+        setup(f"--yes --no-test {flag}")
+        assert saved()["remote"]["web_still"] is shown
+
+
+@pytest.mark.parametrize("own", [{}, {"sound": True}, {"no_sound": True}])
+def test_with_no_player_sound_is_turned_off_unless_the_user_chose(done, setup, monkeypatch, own):
+    monkeypatch.setattr("rppg.view.sound._PLAYERS", ())
+    lines = "".join(f"{key} = true\n" for key in own)
+    default_path().write_text(
+        default_path().read_text().replace("[monitor]\n", f"[monitor]\n{lines}")
+    )
+    assert ("WILL SOUND NO ALARM" in setup("--yes --service")) == (not own)
+    about_sound = {key: value for key, value in saved()["monitor"].items() if "sound" in key}
+    assert about_sound == (own or {"sound": False})
+
+
 def test_a_leftover_variable_answers_no_question(done, setup, monkeypatch):
     before = default_path().read_text()
     monkeypatch.setenv("RPPG_NOTIFY", "json://127.0.0.1/other")
@@ -107,17 +126,18 @@ def test_mistakes_are_explained_and_asked_again(setup, url, receiver):
     camera = [4, f"{url}x", USER, PASSWORD, 4, url, USER, "wrong", "yes", "", PASSWORD]
     phone = [4, "nonsense", receiver.url(), "", "", "no", "", "", "yes"]
     watchdog = [f"http://127.0.0.1:{free_port()}/", receiver.url("http")]
-    printed = setup("--whole-picture", 1, "Cot", *camera, *phone, *watchdog, "yes")
+    printed = setup("--whole-picture", 1, "Cot", *camera, *phone, *watchdog, "yes", "yes")
     for words in ("no stream at this path", "does not accept the user", "Do Not Disturb"):
         assert words in printed
     assert [push["title"] for push in receiver.accepted] == ["Cot: Test, not an alert"] * 2
     assert saved()["remote"]["heartbeat"] == receiver.url("http")
+    assert saved()["remote"]["web_still"] is True
     assert service.status().installed
 
 
 def test_an_interrupted_setup_carries_on(setup, url):
     assert "got no answer" in setup("", 2, "Den", code=2)
-    assert "Step 1" not in setup("--whole-picture", 4, url, USER, PASSWORD, 5, "", "no")
+    assert "Step 1" not in setup("--whole-picture", 4, url, USER, PASSWORD, 5, "", "", "no")
     assert saved()["monitor"]["subject"] == "child"
 
 
@@ -222,7 +242,7 @@ def test_a_search_in_a_network_of_its_own():
     needs.tool("unshare")
     if subprocess.run(in_own_network("true"), capture_output=True).returncode:
         pytest.skip("this machine allows no network namespace")
-    answers = "\n".join(["2", "", USER, PASSWORD, "5", "", "no", ""])
+    answers = "\n".join(["2", "", USER, PASSWORD, "5", "", "", "no", ""])
     command = in_own_network(sys.executable, "-c", SEARCH)
     ran = subprocess.run(
         command, input=answers, cwd=ROOT, capture_output=True, text=True, timeout=TIMEOUT_S

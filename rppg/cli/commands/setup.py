@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from rppg.cli import options
-from rppg.cli.outlet_options import _address
+from rppg.cli.outlet_options import address_argument
 from rppg.cli.printing import print_notice
 from rppg.errors import InputError
 from rppg.extras import EXTRAS, require
@@ -63,7 +63,9 @@ def _add_camera(parser: argparse.ArgumentParser) -> None:
     # Taken here, because the complaint about a stray argument would print the secret.
     group.add_argument("--password", nargs="?", const="", help=argparse.SUPPRESS)
     aim = group.add_mutually_exclusive_group()
-    aim.add_argument("--region", type=options._region, metavar="X,Y,W,H", help="watch this box")
+    aim.add_argument(
+        "--region", type=options.region_argument, metavar="X,Y,W,H", help="watch this box"
+    )
     aim.add_argument("--whole-picture", action="store_true", help="watch it all")
 
 
@@ -82,9 +84,14 @@ def _add_phone(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--heartbeat", metavar="URL", help="a watchdog (or set RPPG_HEARTBEAT)")
     group.add_argument(
         "--web",
-        type=_address,
+        type=address_argument,
         metavar="HOST:PORT",
         help="the dashboard, whose HOST also serves the aiming page (default: 0.0.0.0:8470)",
+    )
+    group.add_argument(
+        "--web-still",
+        action=argparse.BooleanOptionalAction,
+        help="show the camera's picture on the dashboard (with --yes, only if given)",
     )
     group.add_argument(
         "--no-test", dest="test_alarm", action="store_false", help="send no test alarm or ping"

@@ -20,7 +20,7 @@ _WHITE_ON_BLACK, _PLAIN = "\x1b[97;40m", "\x1b[0m"
 def show_on_terminal(terminal: TextIO, urls: Sequence[str]) -> None:
     """The first as a QR code as well."""
     with suppress(UnicodeEncodeError):  # a terminal with no block characters gets the text alone
-        terminal.write(_qr_code(urls[0]))
+        terminal.write(qr_code(urls[0]))
     terminal.write("Dashboard: " + "\n       or: ".join(urls) + "\n")
     terminal.flush()
 
@@ -41,7 +41,7 @@ def save_privately(urls: Sequence[str], port: int) -> Path:
     return path
 
 
-def _qr_code(url: str) -> str:
+def qr_code(url: str) -> str:
     drawing = io.StringIO()
     segno.make_qr(url).terminal(drawing, border=_QUIET_MODULES, compact=True)
     return "".join(f"{_WHITE_ON_BLACK}{line}{_PLAIN}\n" for line in drawing.getvalue().splitlines())

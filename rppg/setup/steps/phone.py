@@ -1,4 +1,4 @@
-"""The way to a phone, proved by a test alarm; the watchdog; and the dashboard's token."""
+"""The way to a phone, proved by a test alarm; the watchdog; and the dashboard."""
 
 import secrets
 from collections.abc import Callable, Iterable
@@ -48,6 +48,20 @@ def run(talk: Dialogue, saved: Saved, wishes: Wishes) -> None:
     saved.set("notify", urls or None)
     saved.write()  # the phone has subscribed, whatever becomes of the next question
     saved.set("heartbeat", _watchdog(talk, saved.get("heartbeat"), wishes))
+    saved.write()
+    _offer_picture(talk, saved, wishes.web_still)
+
+
+def _offer_picture(talk: Dialogue, saved: Saved, wish: bool | None) -> None:
+    before = bool(saved.get("web_still"))
+    if wish is None and not talk.scripted:
+        talk.say(
+            "\nThe dashboard can show the camera's picture. Anyone on your network who has the "
+            "dashboard's address can then see it, and it travels unencrypted."
+        )
+        wish = talk.confirm("Show the picture on the dashboard?", before)
+    if wish is not None and wish != before:
+        saved.set("web_still", wish)
 
 
 def _wished(talk: Dialogue, saved: Saved, wishes: Wishes) -> list[str]:
