@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from rppg.capture.frames import Frame, Gap
 from rppg.capture.source import Item
+from rppg.contact.lens import LensWatch
 from rppg.errors import RppgError
 from rppg.readings import Update
 
@@ -21,9 +22,11 @@ log = logging.getLogger(__name__)
 
 def measure(samples: Iterable[Item], monitor: "Monitor") -> Iterator[Update]:
     """One update for each sample, then what the monitor still held, even if the source fails."""
+    lens = LensWatch()
     try:
         for sample in samples:
             if isinstance(sample, Frame):
+                lens.push(sample.time_s, sample.image)
                 yield monitor.push(sample.time_s, sample.image, keyframe=sample.keyframe)
             elif isinstance(sample, Gap):
                 yield monitor.push_gap(sample.time_s)

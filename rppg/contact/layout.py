@@ -1,7 +1,7 @@
 """What each channel of a sensor is for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
 from rppg.errors import InputError
@@ -22,7 +22,7 @@ class Layout:
 
     @classmethod
     def of(cls, names: Iterable[str]) -> "Layout":
-        """Green carries the pulse. Without it, red and infrared do."""
+        """By their names: green and blue carry the pulse. Without them, red and infrared do."""
         given = set(names)
         green = tuple(sorted(filter(_PULSE.fullmatch, given), key=lambda n: (n == "blue", n)))
         deep = tuple(name for name in _DEEP if name in given)
@@ -36,9 +36,24 @@ class Layout:
         axes = tuple(name for name in _AXES if name in given)
         return cls(green, deep, axes) if green else cls(deep, (), axes)
 
+    def keeping(self, carriers: Set[str], impostors: Set[str]) -> "Layout":
+        """With the pulse taken from `carriers` alone. A reference need not carry a pulse."""
+        if self.is_camera:
+            return Layout(tuple(name for name in self.names if name in carriers), (), ())
+        chosen = Layout.of({*carriers, *self.axes})
+        if chosen.pulses[0] in _DEEP:
+            return chosen
+        references = tuple(name for name in self.references if name not in impostors)
+        return Layout(chosen.pulses, references, self.axes)
+
     def with_reference(self) -> "Layout":
         """On a sensor with only red and infrared, red gives up the pulse to be the reference."""
         return Layout(("ir",), ("red",), self.axes) if self.pulses == _DEEP else self
+
+    @property
+    def is_camera(self) -> bool:
+        """A fingertip on a lens is lit through by white light, so no colour goes deeper."""
+        return "blue" in self.pulses and self.references == ("red",) and not self.axes
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rppg.arrays import Floats
 from rppg.contact.layout import Layout
 from rppg.contact.names import CANCELLERS
-from rppg.contact.pipeline import Pipeline
+from rppg.contact.switching import Switchboard
 from rppg.errors import InputError
 from rppg.pulse.core import Estimate
 from rppg.pulse.gate import Gate
@@ -39,7 +39,7 @@ class ContactMonitor:
             )
         self._subject = WORN_ADULT if subject == "adult" else profile
         self._canceller = canceller
-        self._pipeline: Pipeline | None = None
+        self._pipeline: Switchboard | None = None
         self._gate = Gate()
         self._origin_s: float | None = None
         self._last_s = -math.inf
@@ -50,15 +50,16 @@ class ContactMonitor:
     def push(self, times_s: ArrayLike, channels: Mapping[str, ArrayLike]) -> Update:
         """Take any number of samples, at increasing times in seconds from any origin.
 
-        Channels are `ppg` or `green`, `green2`..., `red`, `ir` and `acc_x`, `acc_y`, `acc_z`, in
-        any unit and either way up. The first push fixes which there are. NaN is a missing value.
+        Channels are `ppg` or `green`, `green2`..., `blue`, `red`, `ir` and `acc_x`, `acc_y`,
+        `acc_z`, in any unit and either way up. The first push fixes which there are, and the pulse
+        is taken from those that carry it. NaN is a missing value.
         """
         times = _numbers("the times", times_s)
         if not len(times):
             return Update()
         if self._pipeline is None:
-            self._pipeline = Pipeline(Layout.of(channels), self._canceller, self._subject)
-        rows = _rows(self._pipeline.layout, channels, len(times))
+            self._pipeline = Switchboard(Layout.of(channels), self._canceller, self._subject)
+        rows = _rows(self._pipeline.named, channels, len(times))
         times = self._since_start(times)
         fresh = np.diff(times, prepend=self._last_s) > 0
         if not fresh.all():

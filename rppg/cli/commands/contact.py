@@ -39,7 +39,7 @@ def add_to(commands: options.Commands) -> None:
         action=_Input,
         metavar="INPUT",
         help="a table (time_s,ppg,...), an Empatica or Polar folder or zip, a WFDB or EDF record, "
-        "serial:PORT or ble:NAME",
+        "a video of a fingertip on the lens, serial:PORT or ble:NAME",
     )
     group = parser.add_argument_group("input")
     group.add_argument(
