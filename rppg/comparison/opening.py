@@ -30,7 +30,7 @@ _BESIDE_BEATS = {"amplitude", "quality", "index", "label", "type", "symbol", "sa
 # Each is under a factor of 1000 wide, so that only one unit of time fits.
 _ROWS_HZ = (1 / 11, 90.0)
 _BEATS_HZ = (0.1, 10.0)
-_GIVE_RATE = "give the rows a second with --rate, as in --rate 1"
+_GIVE_RATE = "give the rows a second with --rate, as in --rate 1 for one each second"
 _EMPATICA_START_S = 1e9
 _TICK_TOLERANCE_S = 0.01
 

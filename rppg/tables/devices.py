@@ -13,6 +13,7 @@ from itertools import chain, islice
 
 from rppg.errors import InputError
 from rppg.tables.loose import loose_layout
+from rppg.tables.rows import split_line
 from rppg.tables.text import Lines, check_held
 
 Rewrite = Callable[[Iterator[str]], Iterator[str]]
@@ -21,7 +22,16 @@ _MARKED_LINES = 5
 _CHUNK_LINES = 5000
 _HRM_INTERVALS = 238
 """In place of the seconds between rates, this says that every beat is listed."""
-_EMOTIBIT_LIGHTS = {"PG": "green", "PI": "ir", "PR": "red", "HR": "bpm", "BI": "ibi_ms"}
+_EMOTIBIT_SIGNALS = {
+    "PG": "green",
+    "PI": "ir",
+    "PR": "red",
+    "HR": "bpm",
+    "BI": "ibi_ms",
+    "AX": "acc_x",
+    "AY": "acc_y",
+    "AZ": "acc_z",
+}
 _APPLE_RATE = re.compile(r"(HKQuantityTypeIdentifier)?HeartRate")
 
 
@@ -62,13 +72,22 @@ def _biopac(lines: Iterator[str]) -> Iterator[str]:
     yield from chain(below, lines)
 
 
+def _header(lines: Iterator[str], mark: str) -> tuple[list[str], str]:
+    """The labels and the separator, which a spreadsheet may have changed."""
+    header = next(line for line in lines if mark in line.lower())
+    separator = max(",;\t", key=header.count)
+    return split_line(header, separator), separator
+
+
 def _emotibit(lines: Iterator[str]) -> Iterator[str]:
     """One signal, as its parser saves it."""
-    *about, tag = next(lines).strip(", ").split(",")
-    labels = ["time_ms" if a == "EmotiBitTimestamp" else f"packet [{a}]" for a in about]
-    if tag in ("HR", "BI") and about[0] == "LocalTimestamp":  # these are set against other clocks
-        labels[:2] = "time_s", "packet [clock]"
-    yield ",".join([*labels, _EMOTIBIT_LIGHTS.get(tag, f"packet [{tag}]")])
+    labels, separator = _header(lines, "emotibittimestamp")
+    names = {**_EMOTIBIT_SIGNALS, "EMOTIBITTIMESTAMP": "time_ms"}
+    if {"HR", "BI", "LocalTimestamp"} & set(labels) > {
+        "LocalTimestamp"
+    }:  # set against other clocks
+        names = {**_EMOTIBIT_SIGNALS, "LOCALTIMESTAMP": "time_s"}
+    yield separator.join(names.get(each.upper(), f"packet [{each}]") for each in labels)
     yield from lines
 
 
@@ -97,14 +116,18 @@ def _polar_hrm(lines: Iterator[str]) -> Iterator[str]:
 
 def _polar_ppi(lines: Iterator[str]) -> Iterator[str]:
     """The sensor sets `blocker` on an interval that movement has spoilt."""
-    yield (header := next(lines))
-    labels = header.split(";")
-    interval = next(i for i, label in enumerate(labels) if label.startswith("PP-interval"))
+    labels, separator = _header(lines, "blocker")
+    yield separator.join(labels)
+    labels = [label.lower() for label in labels]
+    interval = next(i for i, label in enumerate(labels) if label.startswith("pp-interval"))
     blocker = labels.index("blocker")
-    for cells in (line.split(";") for line in lines):
+    for line in lines:
+        cells = split_line(line, separator)
         if cells[blocker : blocker + 1] in (["1"], ["true"]):
             cells[interval] = ""
-        yield ";".join(cells)
+            yield separator.join(cells)
+        else:
+            yield line
 
 
 def _apple_xml(lines: Iterator[str]) -> Iterator[str]:
@@ -114,9 +137,8 @@ def _apple_xml(lines: Iterator[str]) -> Iterator[str]:
 
 
 def _apple_table(lines: Iterator[str]) -> Iterator[str]:
-    header = next(line for line in lines if "startDate" in line)
-    separator = max(",;\t", key=header.count)
-    return _apple_rates(csv.DictReader(chain([header], lines), delimiter=separator))
+    labels, separator = _header(lines, "startdate")
+    yield from _apple_rates(csv.DictReader(lines, labels, delimiter=separator))
 
 
 def _apple_rates(records: Iterator[dict[str, str]]) -> Iterator[str]:
@@ -154,10 +176,10 @@ def _vihealth(lines: Iterator[str]) -> Iterator[str]:
 _DEVICES: dict[str, tuple[str, Rewrite]] = {
     "OpenSignals": (r"# OpenSignals.*\n# *\{", _opensignals),
     "Biopac": (r".*\n[\d.,]+ m?sec/sample\s*\n\d+ channels?", _biopac),
-    "EmotiBit": (r"(\w+,)?EmotiBitTimestamp,PacketNumber,", _emotibit),
+    "EmotiBit": (r"(?i)(.*\n)*.*EmotiBitTimestamp", _emotibit),
     "EmotiBit card": (r"(\d+,\d+,\d+,[A-Z][A-Z\d%],\d,\d+\b.*\n){3}", _emotibit_card),
     "Polar .hrm": (r"\s*\[Params\]", _polar_hrm),
-    "Polar PPI": (r".*;PP-interval.*;blocker;", _polar_ppi),
+    "Polar PPI": (r"(?i)(.*\n)*(?=.*PP-interval)(?=.*blocker)", _polar_ppi),
     "Apple Health": (r"(.*\n)*\s*<(!DOCTYPE )?HealthData", _apple_xml),
     "Apple Health table": (r"(sep=.\n)?(?=.*\bstartDate\b)(?=.*\bvalue\b)", _apple_table),
     "Fitbit (Fitabase)": (r"Id,Time,Value\n", _fitabase),

@@ -37,6 +37,7 @@ LONGEST_RECORD_S = 366 * 86_400
 _BEAT_RATES_HZ = (0.02, 1 / INTERVALS_S[0])
 """Wide enough for a list that is mostly gaps."""
 
+_PACED_SHARE = 0.7
 _OR_INTERVALS = ", or if these are intervals give --kind intervals"
 _Lines = NDArray[np.int64]
 
@@ -171,7 +172,7 @@ def _without_steps_back(times_s: Floats, intervals_s: Floats, surely: bool) -> F
         return np.asarray(times_s + behind_s + 1e-6 * np.cumsum(steps_s == 0))
     if surely:  # each jump back becomes a gap
         jumps_s = np.nan_to_num(np.diff(times_s, prepend=np.nan))
-        return times_s + np.cumsum(np.where(jumps_s < 0, BACK_S - jumps_s, 0))
+        return np.asarray(times_s + np.cumsum(np.where(jumps_s < 0, BACK_S - jumps_s, 0)))
     return times_s
 
 
@@ -199,7 +200,9 @@ def _check_total(arrivals_s: Floats, intervals_s: Floats, name: str) -> None:
     taken_s, listed_s = steps_s[unbroken].sum(), spans_s[unbroken].sum()
     whole_s = np.ptp(arrivals_s)  # large packets look like gaps, so a surplus is held to this
     slack_s = BACK_S / 2 + UNACCOUNTED * taken_s
-    if listed_s > whole_s + slack_s or listed_s < taken_s - slack_s:
+    # Lost packets leave a shortfall too, but then most rows still keep up with the heart.
+    is_paced = np.mean(steps_s > spans_s) > _PACED_SHARE and not np.any(steps_s < spans_s / 2)
+    if listed_s > whole_s + slack_s or (is_paced and listed_s < taken_s - slack_s):
         raise _polled(name, f"has {listed_s:.0f} s of beats in {whole_s:.0f} s")
 
 

@@ -79,10 +79,14 @@ def _beat_columns(table: Table, kind: str | None) -> BeatColumns | None:
         )
     if kind == "intervals":
         return BeatColumns(
-            time if interval else None, interval or _only(table), surely_intervals=True
+            time if interval else None,
+            interval or _only(table, rising=False),
+            surely_intervals=True,
         )
     if kind == "beats":
-        return BeatColumns(time or _only(table), None)
+        time = time or _only(table, rising=True)
+        _doubt_log(table, time, told=True)
+        return BeatColumns(time, None)
     if interval and interval.unit != "bpm":
         return None if found.has_pulse and _is_fast(table, time) else BeatColumns(time, interval)
     if found.has_pulse or empatica_clock(table):
@@ -147,8 +151,10 @@ def _numeric(table: Table) -> list[Column]:
     return [each for each in filled if not _counts(previews[each])] or filled
 
 
-def _only(table: Table) -> Column:
+def _only(table: Table, *, rising: bool) -> Column:
     columns = _numeric(table)
+    if len(columns) > 1:
+        columns = [c for c in columns if only_rises(_known(table.preview_times(c))) == rising]
     if len(columns) != 1:
         raise InputError(
             f"{table.name}: cannot tell which column to read; "
@@ -161,8 +167,8 @@ def _unlabelled(table: Table, time: Column | None) -> BeatColumns | None:
     columns = _numeric(table) or list(table.columns[:1])
     if rate := next((c for c in columns if _RATE.fullmatch(c.name) or c.unit == "bpm"), None):
         raise _holds_rates(table, rate)
-    if time and not _BEAT_TIME.fullmatch(time.name) and len(columns) > 1:
-        _doubt_log(table, time, [each for each in columns if each.index != time.index])
+    if time or only_rises(_known(table.preview_times(columns[0]))):
+        _doubt_log(table, time or columns[0], told=False)
     if len(columns) == 1:
         return _single(table, columns[0], time)
     if _is_fast(table, time or columns[0]):
@@ -186,8 +192,11 @@ def _holds_rates(table: Table, rate: Column) -> InputError:
     )
 
 
-def _doubt_log(table: Table, time: Column, others: list[Column]) -> None:
-    """A logger's clock jitters, and must not pass for a heart."""
+def _doubt_log(table: Table, time: Column, *, told: bool) -> None:
+    """A logger's clock jitters, and must not pass for a heart. `told` is `--kind beats`."""
+    others = [each for each in _numeric(table) if each.index != time.index]
+    if _BEAT_TIME.fullmatch(time.name):
+        return
     steps = np.diff(_known(table.preview_times(time)))
     usual = float(np.median(steps)) if len(steps) > 2 else 0.0
     scale = next((s for s in (1, 1e-3, 1e-6, 1e-9) if 0.2 <= usual * s < 200), None)
@@ -202,11 +211,13 @@ def _doubt_log(table: Table, time: Column, others: list[Column]) -> None:
         if _RATES_BPM[0] <= np.median(values[values > 0]) <= _RATES_BPM[1]:
             if ticks or step_s > INTERVALS_S[1]:
                 raise _holds_rates(table, each)
+            if told:
+                continue
             raise InputError(
                 f"{table.name}: {each.label} may hold rates, which give no variability; "
                 "only if each row is one beat, give --kind beats"
             )
-        if ticks:
+        if ticks and not told:
             raise InputError(
                 f"{table.name} has a row every {step_s:.2g} s, as a logger writes them; if "
                 f"{each.label} is the time between beats, head it interval_s or interval_ms"

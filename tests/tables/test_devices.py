@@ -73,6 +73,9 @@ WAVES = {
         "LocalTimestamp,EmotiBitTimestamp,PacketNumber,DataLength,TypeTag,ProtocolVersion,PI\n",
         lambda n, v: f"{1741122900 + n / 100},{10 * n},{n // 3},3,PI,1,{v}",
     ),
+    "emotibit resaved": rows(
+        'sep=;\n"PG";"EmotiBitTimestamp";"PacketNumber"\n', lambda n, v: f"{v};{10 * n};{n // 3}"
+    ),
     "emotibit card": rows(
         "", lambda n, v: f"{10 * n},{n},1,PG,1,100,{v}\n{10 * n},{n},1,EA,1,100,3"
     ),
@@ -105,16 +108,26 @@ def test_a_wave_needs_no_flag(save, layout):
         (rows("", lambda n, v: f"{n % 16},0,{v}"), "--rate", {"rate_hz": 100}),
         (rows("time,ppg\n", lambda n, v: f"{n},{v}"), "--rate", {"rate_hz": 100}),
         (rows("time_s,ppg\n", lambda n, v: f"{n % 300 / 100},{v}"), "--rate", {"rate_hz": 100}),
+        (rows("", lambda n, v: f"{5000 + n},{v}"), "--rate", {"rate_hz": 100}),
         (rows("time_s,ppg\n", lambda _, v: f"5,{v}"), "--rate", {"rate_hz": 100}),
         (opensignals("RAW", "RAW"), r"--columns ppg=N.*\(3, 4\)", {"columns": "ppg=4"}),
         (opensignals("RAW", "RAW"), r"RAW \[A2\]", {"columns": "ppg=A2"}),
     ],
-    ids=["labelled", "counter", "rows", "reset", "stuck", "number", "port"],
+    ids=["labelled", "counter", "rows", "reset", "late counter", "stuck", "number", "port"],
 )
 def test_advice_about_a_wave_leads_to_it(save, text, advice, options):
     with pytest.raises(InputError, match=advice):
         assert_is_the_wave(save(text))
     assert_is_the_wave(save(text), **options)
+
+
+def test_an_emotibit_folder_gives_its_pulse_and_its_movement(tmp_path, save):
+    for tag in ("PG", "PI", "AX", "AY", "AZ", "EA"):
+        save(WAVES["emotibit"].replace("PI", tag), f"walk_{tag}.csv")
+    with open_contact(tmp_path) as source:
+        channels = joined(list(source)).channels
+    assert list(channels) == ["green", "acc_x", "acc_y", "acc_z"]
+    assert channels["acc_z"][:500] == pytest.approx(WAVE[:500])
 
 
 @pytest.mark.parametrize("text", ["# OpenSignals\n# {\n1\n", "[Params]\nVersion=106\n", BIOPAC])
@@ -160,6 +173,7 @@ PEAKS = rows("rpeaks\n0\n", lambda _, v: v // 2, ENDS_MS)
         (PEAKS, "--rate HZ", {"rate_hz": 500}),
         (PEAKS, "--rate HZ", {"rate_hz": 500, "kind": "beats"}),
         (rows("0\n", lambda _, v: v, ENDS_MS), "1000 for milliseconds", {"rate_hz": 1000}),
+        (rows("", lambda n, v: f"{v / 1000},{n * n % 7}", ENDS_MS), "--kind", {"kind": "beats"}),
         (ppi(3600), "--kind intervals", {"kind": "intervals"}),
         (
             rows("time_s,height\n", lambda n, v: f"{v / 1000},{90 + n % 5}", ENDS_MS),
@@ -167,7 +181,7 @@ PEAKS = rows("rpeaks\n0\n", lambda _, v: v // 2, ENDS_MS)
             {"kind": "beats"},
         ),
     ],
-    ids=["samples", "samples as beats", "milliseconds", "clock set back", "heights"],
+    ids=["samples", "samples as beats", "milliseconds", "two columns", "clock set back", "heights"],
 )
 def test_advice_about_beats_leads_to_them(save, text, advice, options):
     with pytest.raises(InputError, match=advice):
@@ -199,6 +213,17 @@ def polled(step_ms, header, row):
 def test_a_log_is_not_a_list_of_beats(save, text, cause):
     with pytest.raises(InputError, match=cause):
         analyze_hrv(save(text))
+
+
+def test_a_log_of_rates_is_refused_even_as_beats(save):
+    with pytest.raises(InputError, match="holds rates"):
+        analyze_hrv(save(rows("", lambda n, v: f"{n + n * n % 7 / 300},{v}", BPM)), kind="beats")
+
+
+def test_lost_packets_are_not_taken_for_a_paced_log(save):
+    kept = [(end // 1000, v) for end, v in zip(ENDS_MS, RR, strict=True) if end // 1000 % 8]
+    path = save(rows("time_s,rr_ms\n", lambda _, row: f"{row[0]},{row[1]}", kept))
+    assert analyze_hrv(path).mean_bpm == pytest.approx(60_000 / RR.mean(), abs=0.5)
 
 
 def fit(intervals_ms=()):

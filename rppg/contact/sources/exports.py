@@ -20,18 +20,31 @@ log = logging.getLogger(__name__)
 
 File: TypeAlias = Path | Member
 
-EMPATICA_PULSE = re.compile(r"(.*)bvp(.*\.csv(?:\.gz)?)", re.IGNORECASE)
-POLAR_PULSE = re.compile(r"(.*_)ppg(\.(?:txt|csv)(?:\.gz)?)", re.IGNORECASE)
+_EMPATICA_PULSE = re.compile(r"(.*)bvp(.*\.csv(?:\.gz)?)", re.IGNORECASE)
+_POLAR_PULSE = re.compile(r"(.*_)ppg(\.(?:txt|csv)(?:\.gz)?)", re.IGNORECASE)
+_EMOTIBIT_PULSE = re.compile(r"(.*_)P[GIR](\.csv)")
+_BESIDE = (
+    (_EMPATICA_PULSE, ["acc"]),
+    (_POLAR_PULSE, ["acc"]),
+    (_EMOTIBIT_PULSE, ["ax", "ay", "az"]),
+)
+"""The name of an export's pulse file, and what stands in that place for its acceleration."""
 _UNIX_TIMES_S = (1e9, 4e9)  # the years 2001 to 2096
 
 
-def acceleration_beside(pulse: File, files: Sequence[File]) -> File | None:
-    """The file in the same folder whose name has ACC in place of BVP or PPG."""
-    parts = EMPATICA_PULSE.fullmatch(pulse.name) or POLAR_PULSE.fullmatch(pulse.name)
-    if not parts:
-        return None
-    wanted = f"{str(pulse).removesuffix(pulse.name)}{parts[1]}acc{parts[2]}".lower()
-    return next((file for file in files if str(file).lower() == wanted), None)
+def is_exported_pulse(file: File) -> bool:
+    return any(pattern.fullmatch(file.name) for pattern, _ in _BESIDE)
+
+
+def acceleration_beside(pulse: File, files: Sequence[File]) -> list[File]:
+    """The files in the same folder whose names have, say, ACC in place of BVP."""
+    folder = str(pulse).removesuffix(pulse.name)
+    for pattern, words in _BESIDE:
+        if parts := pattern.fullmatch(pulse.name):
+            named = {str(file).lower(): file for file in files}
+            wanted = (f"{folder}{parts[1]}{word}{parts[2]}".lower() for word in words)
+            return [named[name] for name in wanted if name in named]
+    return []
 
 
 def empatica_clock(table: Table) -> tuple[float, float] | None:
@@ -43,22 +56,22 @@ def empatica_clock(table: Table) -> tuple[float, float] | None:
 
 
 def open_export(
-    pulse: File, acceleration: File | None, rate_hz: float | None, columns: str | None
+    pulse: File, acceleration: Sequence[File], rate_hz: float | None, columns: str | None
 ) -> ContactSource:
-    """One table, with the acceleration from a second where there is one."""
+    """One table, with the acceleration from others where there are any."""
     with ExitStack() as resources:
         table = resources.enter_context(Table(pulse))
-        side = resources.enter_context(Table(acceleration)) if acceleration else None
+        sides = [resources.enter_context(Table(file)) for file in acceleration]
         if clock := empatica_clock(table):
             if rate_hz or columns:
                 log.warning("%s states its layout: --rate and --columns are not used", table.name)
-            samples = _empatica(table, clock, side)
+            samples = _empatica(table, clock, sides[0] if sides else None)
         else:
             choice = choose_columns(table, columns)
             samples = table_samples(table, choice, rate_hz)
-            if side and not rate_hz and not set(AXES) & set(choice.channels):
+            for side in [] if rate_hz or set(AXES) & set(choice.channels) else sides:
                 samples = _with_stamped_acceleration(samples, table, choice, side)
-        files = tuple(file for file in (pulse, acceleration) if isinstance(file, Path))
+        files = tuple(file for file in (pulse, *acceleration) if isinstance(file, Path))
         return ContactSource(
             table.name, samples, resources.pop_all(), lambda: table.progress, files=files
         )

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from rppg.contact.sources.clinical import open_edf, open_wfdb
 from rppg.contact.sources.exports import (
-    EMPATICA_PULSE,
-    POLAR_PULSE,
     File,
     acceleration_beside,
+    is_exported_pulse,
     open_export,
 )
 from rppg.contact.sources.fingertip import is_video, open_fingertip
@@ -74,7 +73,7 @@ def _open_recording(path: Path, rate_hz: float | None, columns: str | None) -> C
     if path.is_dir() or path.suffix.lower() == ".zip":
         files = _files_in(path) if path.is_dir() else members(path)
         file = _only_recording(files, path)
-    elif EMPATICA_PULSE.fullmatch(path.name) or POLAR_PULSE.fullmatch(path.name):
+    elif is_exported_pulse(path):
         files = _files_in(path.parent)
     if isinstance(file, Path) and (source := _open_clinical(file, columns)):
         if rate_hz:
@@ -85,6 +84,8 @@ def _open_recording(path: Path, rate_hz: float | None, columns: str | None) -> C
 
 def _open_clinical(path: Path, columns: str | None) -> ContactSource | None:
     suffix = path.suffix.lower()
+    if suffix in (".fit", ".hrm"):
+        raise InputError(f"{path} holds no pulse wave; give it to 'rppg hrv' or 'rppg compare'")
     if suffix in (*_EDF, ".hea"):
         path.stat()  # a wrong path is the first thing to say, before a missing extra
         return open_wfdb(path, columns) if suffix == ".hea" else open_edf(path, columns)
@@ -103,7 +104,8 @@ def _only_recording(files: Sequence[File], where: Path) -> File:
     files = [file for file in files if not file.name.startswith(".")]
     on_disk = [file for file in files if isinstance(file, Path)]
     found: Sequence[File] = (
-        [f for f in files if EMPATICA_PULSE.fullmatch(f.name) or POLAR_PULSE.fullmatch(f.name)]
+        [file for file in files if file.name.endswith("_PG.csv")]  # the green of an EmotiBit
+        or [file for file in files if is_exported_pulse(file)]
         or [file for file in on_disk if file.suffix.lower() in (".hea", *_EDF)]
         or [file for file in files if file.name.lower().endswith(_TABLES)]
     )

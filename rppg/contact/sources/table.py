@@ -26,6 +26,8 @@ _RATE_TITLE = re.compile(
 )
 _COUNTING_SHARE = 0.85
 """Of a counter's steps are +1, even if it starts again every eight rows."""
+_UNIX_MS = 1e11
+"""A number above this is a date, however it rises."""
 _GIVE_RATE = "give the samples a second with --rate"
 
 
@@ -88,7 +90,7 @@ def rises(values: Floats) -> bool:
 
 
 def _counts_rows(values: Floats) -> bool:
-    return len(values) > 2 and values[0] in (0, 1) and bool(np.all(values[1:] - 1 == values[:-1]))
+    return len(values) > 2 and values[0] < _UNIX_MS and bool(np.all(values[1:] - 1 == values[:-1]))
 
 
 def _are_intervals(values: Floats, times: Floats) -> bool:
