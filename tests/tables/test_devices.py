@@ -108,7 +108,7 @@ def test_a_wave_needs_no_flag(save, layout):
         (rows("", lambda n, v: f"{n % 16},0,{v}"), "--rate", {"rate_hz": 100}),
         (rows("time,ppg\n", lambda n, v: f"{n},{v}"), "--rate", {"rate_hz": 100}),
         (rows("time_s,ppg\n", lambda n, v: f"{n % 300 / 100},{v}"), "--rate", {"rate_hz": 100}),
-        (rows("", lambda n, v: f"{5000 + n},{v}"), "--rate", {"rate_hz": 100}),
+        (rows("", lambda n, v: f"{5000 + n}\t{v}"), "--rate", {"rate_hz": 100}),
         (rows("time_s,ppg\n", lambda _, v: f"5,{v}"), "--rate", {"rate_hz": 100}),
         (opensignals("RAW", "RAW"), r"--columns ppg=N.*\(3, 4\)", {"columns": "ppg=4"}),
         (opensignals("RAW", "RAW"), r"RAW \[A2\]", {"columns": "ppg=A2"}),
