@@ -135,6 +135,8 @@ class WornAnalyser:
             belief = scan.certainty * uncancelled * (1 - self._activity.level_g / CALM_G)
         mix = np.zeros(steps.shape[1])
         mix[layout.pulse_columns] = self.mix
+        if self._deep is not None:
+            mix[layout.reference_columns] = -self._deep @ self.mix
         return WornEvidence(
             power=clean,
             snr=snr,
@@ -157,9 +159,8 @@ class WornAnalyser:
         return float(self._power[bin_of(0.95 * bpm) : bin_of(1.05 * bpm) + 1].max() ** 0.5)
 
     def _at_rest(self) -> bool:
-        """With no accelerometer, only a clean wave shows that there is no movement."""
-        motion = self._activity.motion
-        return self.beats.clarity > 0.5 if motion is None else motion is Motion.STATIONARY
+        """Fingers move unseen by an accelerometer, so the wave must be clean as well."""
+        return self.beats.clarity > 0.5 and self._activity.motion in (None, Motion.STATIONARY)
 
     def _gravity(self, window: Floats) -> float:
         """With no yardstick, take the movement as strong: cancelling too much is the safe side."""

@@ -114,19 +114,17 @@ class BeatTrain:
         rises = upstrokes.candidates(slope)
 
         # The obvious beats owe nothing to the tracked rate, so they can put it right.
-        obvious = upstrokes.best_chain(rises, OBVIOUS, period, 0.0)
-        strong, certainty = obvious, 0.0
-        if len(obvious) > 2:
-            rises = without_second_waves(rises, obvious)
-            strong = upstrokes.best_chain(rises, OBVIOUS, period, 0.0)
-            obvious = with_weak_beats(rises, strong)
-            intervals = obvious[1:, PLACE] - obvious[:-1, PLACE]
-            shortest = quantile(intervals, 0.2)
-            certainty = _ramp(_mean(upstrokes.likenesses(slope, obvious, shortest)), CLEAN, CERTAIN)
-            if certainty > 0 and intervals.max() < 3 * shortest:
-                period = min(quantile(intervals, 0.5), _mean(intervals))
-            else:
-                certainty = 0.0
+        rises = without_second_waves(rises, upstrokes.best_chain(rises, OBVIOUS, period, 0.0))
+        strong, certainty = upstrokes.best_chain(rises, OBVIOUS, period, 0.0), 0.0
+        if len(strong) > 2:
+            for obvious in (with_weak_beats(rises, strong), strong):  # weak ones may be noise
+                intervals = obvious[1:, PLACE] - obvious[:-1, PLACE]
+                shortest = quantile(intervals, 0.2)
+                likeness = upstrokes.likenesses(slope, obvious, shortest)
+                if _mean(likeness) > CLEAN and intervals.max() < 3 * shortest:
+                    certainty = _ramp(_mean(likeness), CLEAN, CERTAIN)
+                    period = min(quantile(intervals, 0.5), _mean(intervals))
+                    break
 
         chain = upstrokes.best_chain(rises, FAINTEST, period, LENIENT)
         likeness = upstrokes.likenesses(slope, chain, period)

@@ -51,6 +51,8 @@ class WornEvidence(Evidence):
         claim = 1.0 if self.at_rest else MOVING_CLAIM
         family = self._family(spared_bpm, WORN_OVERTONE_WEIGHT, claim)
         support = (family + self.hidden) * _SLOW
+        if not self.at_rest:  # a harmonic outlives a fundamental that was cancelled with the steps
+            support[_LAST:] = np.minimum(support[_LAST:], 1)
         if self.count is None or not self.certainty:
             return np.asarray(support)
         return _with_counted_line(support, self.count.bpm, self.certainty)

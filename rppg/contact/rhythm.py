@@ -11,7 +11,7 @@ from rppg.contact.light import FINE_HZ
 from rppg.contact.upstrokes import PLACE, STEEPNESS, best_chain
 from rppg.pulse.kernels import quantile
 
-LATEST_SECOND_WAVE = 0.46 * FINE_HZ
+LATEST_SECOND_WAVE = 0.5 * FINE_HZ
 """The wave that a beat sends back follows its upstroke within this time."""
 WEAK_BEAT = 0.33
 """Of the usual steepness. A later rise that reaches this is a beat, whatever the rate."""
@@ -79,7 +79,8 @@ class Rhythm:
     """Remembers the clean windows: one early beat does not make a pulse uneven."""
 
     def __init__(self) -> None:
-        self._change = self._spread = self._weak = self._known_s = 0.0
+        self._change = self._spread = self._weak = 0.0
+        self._known_s = 2.0  # most pulses are even, and a filter's first seconds are not
         self._every_bpm = 0.0
 
     @property

@@ -94,7 +94,9 @@ class Evidence:
 
     def _family(self, spared_bpm: Floats, overtone_weight: float, claim: float) -> Floats:
         snr = self.snr * self.credit
-        family = snr + overtone_weight * overtones(self.power, snr, spared_bpm)
+        # Cancelling movement takes a part of some lines, so their sizes say nothing of kinship.
+        power = self.power if self.at_rest else 1 / BPM
+        family = snr + overtone_weight * overtones(power, snr, spared_bpm)
         return np.asarray(family * (1 - claim * owned(self.power, self.snr, spared_bpm)) ** 2)
 
     def wave(self, steps: Floats, at_bin: int) -> Floats:

@@ -17,6 +17,8 @@ THERE_SHARE = 0.75
 DISPLACED = 0.5
 """A harmonic of a slower pulse can keep up more than that. But the line then has under this much
 of its usual part of the whole wave."""
+DISTURBED = 1.5
+"""A pulse that slows has less slope. With this many times the energy, something else moves."""
 SURE_DEVIATIONS = 6.0
 """The losses must stand this far out of the usual scatter, or a faint pulse would often go."""
 SUMMED_S = 3
@@ -60,6 +62,7 @@ class NewestBeats:
         self._losses = [] if self.confirm else [*self._losses, 1 - share]
         least = THERE_SHARE if part < DISPLACED * self._usual_part else GONE_SHARE
         sure = math.hypot(*self._losses[-SUMMED_S:]) > SURE_DEVIATIONS * math.sqrt(self._variance)
+        sure &= share**2 * self._usual_part < DISTURBED * part
         gone = (share < least and sure) or (self._gone_s and not self.confirm)
         self._gone_s = self._gone_s + 1 if gone else 0
         if not self._known_s or len(self._losses) > WINDOW_S:  # the window can speak for itself
