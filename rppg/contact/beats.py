@@ -30,6 +30,7 @@ STRICT = 3.0
 """The cost of an odd interval in a clean wave, where it is real, and in a noisy one."""
 NOISY, CLEAN, CERTAIN = 0.75, 0.9, 0.96
 """Mean likeness of the beats in a window. Filtered noise reaches the first."""
+SAME_SHAPE = 0.98
 SETTLED_S = 1.5
 """A beat is given when it is this old, and the next has had its say."""
 POLARITY_S = 30
@@ -117,11 +118,12 @@ class BeatTrain:
         rises = without_second_waves(rises, upstrokes.best_chain(rises, OBVIOUS, period, 0.0))
         strong, certainty = upstrokes.best_chain(rises, OBVIOUS, period, 0.0), 0.0
         if len(strong) > 2:
-            for obvious in (with_weak_beats(rises, strong), strong):  # weak ones may be noise
+            # Weak beats may be noise or movement, unless they have just the shape of the others.
+            for obvious, least in ((with_weak_beats(rises, strong), SAME_SHAPE), (strong, CLEAN)):
                 intervals = obvious[1:, PLACE] - obvious[:-1, PLACE]
                 shortest = quantile(intervals, 0.2)
                 likeness = upstrokes.likenesses(slope, obvious, shortest)
-                if _mean(likeness) > CLEAN and intervals.max() < 3 * shortest:
+                if _mean(likeness) > least and intervals.max() < 3 * shortest:
                     certainty = _ramp(_mean(likeness), CLEAN, CERTAIN)
                     period = min(quantile(intervals, 0.5), _mean(intervals))
                     break

@@ -80,7 +80,7 @@ class Rhythm:
 
     def __init__(self) -> None:
         self._change = self._spread = self._weak = 0.0
-        self._known_s = 2.0  # most pulses are even, and a filter's first seconds are not
+        self._known_s = 3.0  # most pulses are even, and a filter's first seconds are not
         self._every_bpm = 0.0
 
     @property

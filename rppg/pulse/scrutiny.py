@@ -47,6 +47,7 @@ class Scrutiny:
         support = evidence.support(np.where(credit, 0.0, established_bpm)) * credit
         # A clear line that has turned out to be a harmonic is as stale as one that has gone.
         unmasked = bool(snr > 2 * LINE_SNR and support[around(bpm)].max() < 1)
+        unmasked &= int(support.argmax()) < bin_of(bpm)
         self.stale = unmasked or self._newest.contradict
         self.moved = unmasked or self._newest.have_left
         if self._newest.contradict:
