@@ -210,14 +210,14 @@ def _decimal_by_unit(cells: list[str], unit: str | None) -> str | None:
     """Nothing here lasts 1062 s or 1.062 ms. Only a clock can run through either."""
     cells = [cell for cell in cells if is_number(cell)]
     marks = {mark for cell in cells for mark in ".," if mark in cell}
-    if unit not in ("s", "ms") or len(marks) != 1 or len(cells) < _DATA_RUN:
+    if unit not in ("s", "ms") or len(marks) != 1:
         return None
     mark = marks.pop()
     whole = [float(re.sub(r"\D", "", cell)) for cell in cells]
     steps = [b - a for a, b in pairwise(whole)]
     if unit == "ms":
-        return {".": ",", ",": "."}[mark] if min(steps) < 0 else None
-    may_count_seconds = min(steps) >= 0 and median(steps) <= _SLOWEST_ROWS_S
+        return {".": ",", ",": "."}[mark] if min(steps, default=0) < 0 else None
+    may_count_seconds = bool(steps) and min(steps) >= 0 and median(steps) <= _SLOWEST_ROWS_S
     return mark if all(mark in cell for cell in cells) and not may_count_seconds else None
 
 

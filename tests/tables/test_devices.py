@@ -12,6 +12,7 @@ import pytest
 from rppg import InputError, analyze_hrv, compare
 from rppg.contact.sources import open_contact
 from rppg.contact.sources.source import joined
+from rppg.tables import Table
 
 WAVE = np.rint(9000 + 200 * np.sin(2 * np.pi * 1.2 * np.arange(600) / 100)).astype(int).tolist()
 RR = np.rint(860 + 25 * np.random.default_rng(1).standard_normal(120)).astype(int)
@@ -157,6 +158,12 @@ BEATS = {
 @pytest.mark.parametrize("layout", BEATS)
 def test_beats_need_no_flag(save, layout):
     assert_are_the_beats(save(BEATS[layout]))
+
+
+@pytest.mark.parametrize("body", ["1.062;1062\n", "1.062;1.062\n2.100;1.038\n"])
+def test_the_unit_settles_a_decimal_mark_in_the_shortest_table(save, body):
+    with Table(save(f"time_s;rr_ms\n{body}")) as table:
+        assert [table.preview(each)[0] for each in table.columns] == [1.062, 1062]
 
 
 def test_an_interval_that_the_sensor_disowns_is_lost(save):
