@@ -27,6 +27,12 @@ WANDER = 0.03
 """Of the line's power: what mains leaves beside a line of fixed size and rate."""
 RIVAL = 0.3
 """Of the line's power. With another line this strong, it may be an overtone of a pulse."""
+BREATHING_HZ = 0.7
+"""A few breaths are as smooth as hum, so a line this slow must leave nothing but noise."""
+NOISE_PEAK = 12
+"""Times its mean power: more than any line of white noise reaches."""
+MISFIT = 0.002
+"""Of the line's power: what is left because a few cycles give only a rough frequency."""
 PULSE_SKEW = 0.9
 """Of the slope. A wave that rises so much faster than it falls is a pulse, wherever it lies."""
 
@@ -106,7 +112,8 @@ def _has_hums_shape(
     beside = rest[np.abs(hz - line_hz) < 0.4]
     if beside.sum() - 2 * noise * len(beside) > WANDER * power[0]:
         return False
-    if rest[hz > PULSE_HZ[0]].max() > RIVAL * power[0]:
+    rival = RIVAL * power[0] if line_hz > BREATHING_HZ else NOISE_PEAK * noise + MISFIT * power[0]
+    if rest[hz > PULSE_HZ[0]].max() > rival:
         return False
     if power[1:].sum() - 2 * noise * len(power[1:]) < PURE_OVERTONES * power[0]:
         return True

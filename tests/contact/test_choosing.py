@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from rppg.contact.impostors import is_hum
 from rppg.readings import Reason
 from rppg.sim.heart import Heart
 from rppg.sim.worn import Movement, wristband
@@ -101,6 +102,7 @@ def test_a_counter_or_a_clock_is_no_pulse(count, rate_hz):
     ("mains_hz", "rate_hz", "overtone", "hiss", "jitter_s"),
     [
         (50, 48.8, 0, 0.1, 0),
+        (50, 49.4, 0, 0.1, 0),
         (49.85, 51.2, 0, 0.5, 0),
         (60, 58.8, 0.3, 0.1, 0),
         (60.03, 19.5, 0, 0.1, 0),
@@ -123,6 +125,13 @@ def test_a_paced_heart_reads_even_where_hum_would_lie(bpm, rate_hz):
     times_s, heart = clock(24, rate_hz), Heart(bpm, variability=0)
     readings = measure(times_s, {"ppg": lit(50_000, times_s, heart)}).readings
     assert errors_bpm(readings[9:], heart).max() < 1
+
+
+def test_deep_breaths_over_a_faint_pulse_are_no_hum():
+    times_s = clock(6, 49.5)
+    breaths = np.sin(2 * np.pi * 0.5 * times_s) + noise(0.01, len(times_s))
+    assert is_hum(times_s, breaths)
+    assert not is_hum(times_s, breaths + 0.3 * Heart(80).wave(times_s))
 
 
 def test_the_pulse_reads_once_a_finger_ends_the_hum():
