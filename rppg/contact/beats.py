@@ -152,7 +152,7 @@ class BeatTrain:
         steepest = slope[chain[:, PLACE].round().astype(int)]
         steep = certainty > 0 and chain[:, RISE].sum() < STEEP_RISE_S * FINE_HZ * steepest.sum()
         scan = Scan(Count(bpm, weight, bool(steep)), certainty)
-        self.sure_count = scan if clarity > 0.5 and self.rhythm.vouches_for(bpm) else None
+        self.sure_count = scan if clarity > 0.5 and self.rhythm.vouches_for(places) else None
         return scan
 
     def settled(

@@ -101,6 +101,8 @@ class Pipeline:
             )
             if train.rhythm.uneven and time_s - self._moved_s > WINDOW_S:
                 estimate = self._of_uneven(estimate)
+            if estimate.doubt is Reason.UNEVEN_PULSE:  # so that no variability is taken from it
+                self._wear.spoilt_s.append((time_s - SETTLED_S - 1, time_s - SETTLED_S))
         self._trust = estimate.quality if estimate.doubt in (None, Reason.WARMING_UP) else 0.0
         self._canceller.all_levels = self._light.all_levels
         self._canceller.adapt(None if estimate.doubt else estimate.bpm, self._activity)

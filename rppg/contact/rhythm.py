@@ -26,7 +26,9 @@ ERRATIC = 0.28
 """From here on, a line in the spectrum is no guide to the rate."""
 COUNTABLE = 0.33
 """The spread of the beats' steepness, as a share of it, up to which none is taken to be lost."""
-SAME_COUNT = 0.08
+JOLT = 1.6
+"""Of the usual steepness. One steeper rise must not make the rest look weak."""
+SAME_COUNT = 0.06
 """A count that faint beats would change by more than this share is in doubt."""
 NOISY_MEMORY = 0.96
 """Noise makes beats look uneven too, so the verdict fades while the wave is noisy."""
@@ -81,7 +83,7 @@ class Rhythm:
     def __init__(self) -> None:
         self._change = self._spread = self._weak = 0.0
         self._known_s = 3.0  # most pulses are even, and a filter's first seconds are not
-        self._every_bpm = 0.0
+        self._places = np.empty(0)  # of every beat in the window
 
     @property
     def uneven(self) -> bool:
@@ -92,13 +94,14 @@ class Rhythm:
         """Also when about every other beat is weak."""
         return self._change > ERRATIC or self._weak > 1 / 3
 
-    def vouches_for(self, counted_bpm: float) -> bool:
-        """Whether a count of the last window is unlikely to have left beats out."""
-        return self._spread < COUNTABLE and abs(self._every_bpm / counted_bpm - 1) < SAME_COUNT
+    def vouches_for(self, counted: list[float]) -> bool:
+        """Whether the beats at these places in the last window are likely to be all of them."""
+        every = ((counted[0] <= self._places) & (self._places <= counted[-1])).sum()
+        return bool(self._spread < COUNTABLE and abs(every / len(counted) - 1) < SAME_COUNT)
 
     def update(self, rises: Floats, strong: Floats, clarity: float) -> None:
         """Advance a second, given the window's rises, its strong beats and its clarity."""
-        self._every_bpm = 0.0
+        self._places = np.empty(0)
         if len(strong) > 3 and clarity:
             self._learn(rises, strong, clarity)
         memory = NOISY_MEMORY ** (1 - clarity)
@@ -107,11 +110,12 @@ class Rhythm:
     def _learn(self, rises: Floats, strong: Floats, clarity: float) -> None:
         intervals, beats = np.diff(strong[:, PLACE]), _every_beat(rises, strong)
         change = quantile(np.abs(np.diff(intervals)), 0.6) / quantile(intervals, 0.5)
-        spread = float(beats[:, STEEPNESS].std() / beats[:, STEEPNESS].mean())
+        steepness = np.minimum(beats[:, STEEPNESS], JOLT)
+        spread = float(steepness.std() / steepness.mean())
         weak = 1 - len(strong) / len(with_weak_beats(rises, strong))
         self._known_s = min(self._known_s + clarity, MEMORY_S)
         share = clarity / self._known_s
         self._change += share * (change - self._change)
         self._spread += share * (spread - self._spread)
         self._weak += share * (weak - self._weak)
-        self._every_bpm = 60 * FINE_HZ / float(np.diff(beats[:, PLACE]).mean())
+        self._places = beats[:, PLACE]

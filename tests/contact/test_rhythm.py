@@ -6,14 +6,18 @@ from rppg import ContactMonitor, Reason
 TIMES = np.arange(0, 50, 1 / 50)
 
 
-def measure(beats_s, sizes=1.0, second_wave=0.3, delay_s=0.28):
+def update_for(beats_s, sizes=1.0, second_wave=0.3, delay_s=0.28):
     def hump(after_s):
         return np.exp(-0.5 * (after_s / np.where(after_s < 0, 0.05, 0.1)) ** 2)
 
     after_s = TIMES[:, None] - beats_s
     wave = ((hump(after_s) + second_wave * hump(after_s - delay_s)) * sizes).sum(axis=1)
     light = 2000 + 400 * wave + np.random.default_rng(0).normal(0, 2, len(TIMES))
-    return ContactMonitor().push(TIMES, {"ppg": light}).readings[15:]
+    return ContactMonitor().push(TIMES, {"ppg": light})
+
+
+def measure(*args, **options):
+    return update_for(*args, **options).readings[15:]
 
 
 def uneven(shortest_s, longest_s):
@@ -31,7 +35,9 @@ def test_an_uneven_pulse_of_strong_beats_is_counted():
 
 def test_a_fast_uneven_pulse_that_loses_its_early_beats_gets_no_rate():
     intervals_s = uneven(0.28, 0.7)
-    readings = measure(intervals_s.cumsum(), np.interp(intervals_s, [0.35, 0.65], [0, 1]))
+    update = update_for(intervals_s.cumsum(), np.interp(intervals_s, [0.35, 0.65], [0, 1]))
+    readings = update.readings[15:]
+    assert not any(beat.interval_s for beat in update.beats if 15 < beat.time_s < 45)
     assert not any(reading.bpm for reading in readings)
     assert readings[-1].reason is Reason.UNEVEN_PULSE
 
