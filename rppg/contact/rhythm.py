@@ -24,7 +24,7 @@ UNEVEN = 0.17
 """The usual change from one interval to the next, as a share of them. Breathing gives less."""
 ERRATIC = 0.28
 """From here on, a line in the spectrum is no guide to the rate."""
-COUNTABLE = 0.33
+COUNTABLE = 0.32
 """The spread of the beats' steepness, as a share of it, up to which none is taken to be lost."""
 JOLT = 1.6
 """Of the usual steepness. One steeper rise must not make the rest look weak."""
