@@ -25,7 +25,7 @@ from tests.support.runs import ROOT, started
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs an X server")
 
-SCREEN, MARGIN, BUTTON = "412x860", (4, 400), (206, 760)
+SCREEN, MARGIN, BUTTON = "860x560", (4, 280), (430, 475)  # the window fills this screen
 
 
 def film(path):
