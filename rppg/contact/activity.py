@@ -2,12 +2,11 @@
 
 import math
 from collections import deque
-from functools import cache
 
 import numpy as np
 
 from rppg.arrays import Floats
-from rppg.pulse.spectrum import BPM, WINDOW_S
+from rppg.pulse.spectrum import BPM, TINY, WINDOW_S, bin_of
 from rppg.pulse.tracker import Effort
 from rppg.readings import Motion
 
@@ -23,21 +22,23 @@ REST_G = 0.01
 REST_CONTRAST = 10
 """With gravity filtered out, a second this much quieter than another is taken as rest."""
 
-RESTING_BPM = 80
+RESTING_BPM = 75
 EXERTION_BPM = 75
 EXERTION_POWER = 0.6
-"""A typical rate at rest, and what 1 g of movement adds; the first tenths add the most."""
-EXPECTATION = 0.5
+"""A typical rate at rest, and what 1 g of striding adds; the first tenths add the most."""
+EXPECTATION = 0.8
 """Log odds a second against a rate a factor e away: a fair line outweighs it many times."""
 EFFORT_S = 10
 HABIT_S = 20
 ONSET_RATIO = 1.5
 """Movement this far above that of the last `HABIT_S` is new effort."""
+STRIDE_BINS = 30
+STRIDE_SHARE = 0.7
+"""Walking, running and pedalling keep this share of their acceleration in so few bins. They move
+the whole body. An arm can be waved as hard at little cost, so that says little about the heart."""
 
-
-@cache
-def _expectation(typical_bpm: int) -> Floats:
-    return np.asarray(-EXPECTATION * np.log(BPM / typical_bpm) ** 2)
+_MOVEMENTS = slice(bin_of(30), bin_of(250))
+_LOG_BPM = np.log(BPM)
 
 
 class Activity:
@@ -54,6 +55,8 @@ class Activity:
         self._offset = True
         self._quietest, self._busiest = math.inf, 0.0
         self._effort_g = self._habit_g = self._level_g = 0.0
+        self._spectrum = np.zeros(len(BPM))[_MOVEMENTS]
+        self._striding = 1.0
 
     def push(self, axes: Floats) -> None:
         """Take (samples, axes) acceleration."""
@@ -87,10 +90,18 @@ class Activity:
         """Root mean square acceleration over the last window; 0 when unknown."""
         return self._level_g
 
+    def push_spectrum(self, power_g2: Floats) -> None:
+        """Take the spectrum of the last window's acceleration, to tell strides from gestures."""
+        self._spectrum += (power_g2[_MOVEMENTS] - self._spectrum) / EFFORT_S
+        in_lines = np.sort(self._spectrum)[-STRIDE_BINS:].sum()
+        share = float((in_lines + TINY) / (self._spectrum.sum() + TINY))
+        self._striding = min(share / STRIDE_SHARE, 1) ** 3
+
     def effort(self) -> Effort:
         """The rates to expect at this level of movement."""
-        typical_bpm = RESTING_BPM + EXERTION_BPM * min(self._effort_g, 1) ** EXERTION_POWER
-        log_odds = _expectation(round(typical_bpm))
+        exertion = min(self._effort_g, 1) ** EXERTION_POWER * self._striding
+        apart = _LOG_BPM - math.log(RESTING_BPM + EXERTION_BPM * exertion)
+        log_odds = -EXPECTATION * self._striding * apart**2
         return Effort(log_odds, rising=self._level_g > ONSET_RATIO * self._habit_g + MILD_G)
 
     def _find_gravity(self, mean: Floats, spread: float) -> None:

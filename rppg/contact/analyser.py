@@ -9,6 +9,7 @@ from rppg.contact.evidence import WornEvidence, shaded, weigh_lines
 from rppg.contact.layout import Layout
 from rppg.contact.light import FINE_HZ, Logarithm
 from rppg.contact.regression import ArmModel, deep_weights, with_jolts
+from rppg.contact.size import PulseSize
 from rppg.jit import compiled
 from rppg.pulse.calming import calm
 from rppg.pulse.evidence import Evidence
@@ -28,17 +29,17 @@ from rppg.pulse.tuning import Tuning
 from rppg.readings import Motion
 
 WORN = Tuning(
-    drift=0.024,  # wearers exercise
-    surge_share=0.16,
-    snr_knee=6.0,  # a strong line is as often movement as pulse
-    steering=0.35,  # and one gesture shows in eight windows running
+    drift=0.022,  # wearers exercise
+    surge_share=0.1,
+    snr_knee=7.0,  # a strong line is as often movement as pulse
+    steering=0.45,  # and one gesture shows in eight windows running
     first_weights=(1, 1, 2, 3, 4, 2, 2),  # the fifth is the first of full length
     line_snr=30.0,
     reopening=0.002,
     tolerance=0.1,  # the belief is broader, so ask for more of it over a wider span
     clear_above=0.88,
-    return_above=0.88,
-    keep_above=0.81,
+    return_above=0.72,
+    keep_above=0.6,
     least_snr=5.0,
     hedges=True,
     finds_beats=False,
@@ -51,6 +52,8 @@ AGREEMENT_S = 30
 LIVING_RATIO = 4.0
 """Skin gives far more power at the rates of a pulse than above them. A bare sensor gives white
 noise, apart from what shaking explains."""
+BRIEF_SHARE = 0.35
+"""The fit to one window takes some of the pulse with it, so it counts for less than half."""
 CALM_G = 0.1
 """In more movement than this, well-formed beats may be steps."""
 
@@ -85,6 +88,7 @@ class WornAnalyser:
         self.lifeless_s = 0
         """For how long the light has held nothing but noise and shaking."""
         self._arm = ArmModel(len(self._layout.axes) + 1, channels)
+        self._size = PulseSize()
         self._agreement = np.zeros(channels)
         self._windows = 0
         self._fine: list[Floats] = []
@@ -119,15 +123,19 @@ class WornAnalyser:
             self.mix = self._mixed(residues[0])
             brief, lasting = power_of(residues @ self.mix)
             raw = power_of(pulses @ self.mix)
-            clean = shaded((brief + lasting) / 2, power_of(axes_g[:, :-1]).sum(axis=1))
+            arm_power_g2 = power_of(axes_g[:, :-1]).sum(axis=1)
+            self._activity.push_spectrum(arm_power_g2)
+            clean = shaded(lasting + BRIEF_SHARE * (brief - lasting), arm_power_g2)
         else:
             self.mix = self._mixed(pulses)
-            raw = brief = clean = power_of(pulses @ self.mix)
+            raw = brief = power_of(pulses @ self.mix)
+            clean = self._size.without_giants(raw, self.beats.clarity)
         snr, hidden = weigh_lines(clean, raw, noise_floor(brief[:, None], len(window))[:, 0])
         self.lifeless_s = 0 if _is_living(brief, snr) else self.lifeless_s + 1
         self._power = raw
 
         scan = self.beats.scan(self._end_s, self._slope())
+        self._size.learn(raw, scan.count.bpm if scan and self.beats.clarity > 0.5 else None)
         belief = 0.0
         if scan and scan.certainty and self._activity.level_g < CALM_G:
             at = bin_of(scan.count.bpm)
@@ -147,6 +155,7 @@ class WornAnalyser:
             count=scan.count if scan else None,
             hidden=hidden,
             certainty=belief,
+            clarity=self.beats.clarity,
         )
 
     def scan_tail(self) -> None:

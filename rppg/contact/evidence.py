@@ -12,8 +12,8 @@ from rppg.pulse.spectrum import BPM, TINY, bin_of
 
 MOVING_G = 0.05
 """Lines of acceleration weaker than this hardly disturb the light."""
-SHADE = 1.25
-FAINT_SHADE = 0.6
+SHADE = 0.6
+FAINT_SHADE = 0.3
 """What is left at a rate where the arm moves is believed less, never ruled out. The second term
 goes by amplitude, since a faint harmonic of the arm can be a strong one in the light."""
 DYNAMIC_RANGE = 0.02
@@ -31,9 +31,10 @@ MOVING_CLAIM = 0.2
 """A pulse often sits at twice the swing of the arm, so in movement a slow line claims less."""
 BREATHING_BPM = 55
 """Under this, a line is more and more likely to be breathing or sway. Its beats must prove it."""
+STRIDE_BPM = 75
+"""The same limit for a wave with no clean beats: arms swing and pedals turn at up to this rate."""
 
 _TILT = (np.minimum(BPM, TILT_UNTIL_BPM) / 100) ** TILT
-_SLOW = np.minimum(BPM / BREATHING_BPM, 1) ** 2
 _FIRST, _LAST = bin_of(30), bin_of(250)
 
 
@@ -45,12 +46,15 @@ class WornEvidence(Evidence):
     """Support for a pulse beneath what was cancelled."""
     certainty: float = 0.0
     """0 to 1: how far well-formed beats outvote the spectrum, which an irregular rhythm smears."""
+    clarity: float = 1.0
+    """0 for a noisy wave, 1 for a clean one."""
 
     def support(self, spared_bpm: Floats = NONE_SPARED) -> Floats:
         """Signal-to-noise ratio in favour of each rate."""
         claim = 1.0 if self.at_rest else MOVING_CLAIM
         family = self._family(spared_bpm, WORN_OVERTONE_WEIGHT, claim)
-        support = (family + self.hidden) * _SLOW
+        slow_bpm = STRIDE_BPM + (BREATHING_BPM - STRIDE_BPM) * self.clarity
+        support = (family + self.hidden) * np.minimum(BPM / slow_bpm, 1) ** 2
         if not self.at_rest:  # a harmonic outlives a fundamental that was cancelled with the steps
             support[_LAST:] = np.minimum(support[_LAST:], 1)
         if self.count is None or not self.certainty:

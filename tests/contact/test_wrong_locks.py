@@ -1,0 +1,51 @@
+"""Movement that once took the rate with it."""
+
+import numpy as np
+import pytest
+
+from rppg.contact.activity import Activity
+from rppg.contact.size import MEMORY_S, PulseSize
+from rppg.pulse.spectrum import BPM, bin_of
+from rppg.sim.heart import Heart
+from rppg.sim.worn import Movement, wristband
+from tests.support.worn import clock, measure, only
+
+
+def line(bpm, power=1.0):
+    return power * np.exp(-0.5 * ((BPM - bpm) / 3) ** 2)
+
+
+def expectation(spectrum):
+    activity, swing = Activity(), np.sin(np.linspace(0, 4 * np.pi, 50, endpoint=False))
+    for _ in range(30):
+        activity.push(np.column_stack([swing, 0 * swing, 1 + 0 * swing]))
+        activity.close_second()
+        activity.push_spectrum(spectrum)
+    return activity.effort().log_odds
+
+
+def test_strides_raise_the_expected_rate_and_gestures_as_hard_do_not():
+    strides, gestures = expectation(line(80) + line(160)), expectation(1.0 * (BPM < 140))
+    assert BPM[strides.argmax()] > 125
+    assert BPM[gestures.argmax()] < 90
+    assert np.ptp(gestures) < np.ptp(strides) / 4
+
+
+def test_without_acceleration_a_swing_far_larger_than_the_pulse_is_not_followed():
+    times_s, heart = clock(60), Heart(85)
+    steps = Movement(per_min=55, size=0.015, irregularity=0.03, start_s=20)
+    channels = only(wristband(times_s, heart, fingers=steps), "green")
+    rates = [reading.bpm for reading in measure(times_s, channels).readings if reading.bpm]
+    assert rates == pytest.approx([85] * len(rates), abs=8)
+    assert len(rates) > 10
+
+
+def test_a_larger_pulse_is_believed_when_its_beats_are_clean_or_the_old_size_has_lapsed():
+    size, large, at = PulseSize(), line(120, 25), bin_of(120)
+    for _ in range(20):
+        size.learn(line(70), 70)
+    assert size.without_giants(large, clarity=0.0)[at] < 1
+    assert size.without_giants(large, clarity=1.0)[at] == 25
+    for _ in range(MEMORY_S + 1):
+        size.learn(large, None)
+    assert size.without_giants(large, clarity=0.0)[at] == 25
