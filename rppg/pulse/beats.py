@@ -17,7 +17,7 @@ REFRACTORY_SHARE = 0.55
 """Of the expected interval."""
 LONGEST_INTERVAL = 1.6
 """In expected intervals. Beyond this a beat was missed, and the interval is a gap."""
-CLEAR_WAVE = 0.75
+CLEAR_WAVE = 0.85
 """The autocorrelation clarity above which counting beats is more exact than the spectrum."""
 REGULAR = 0.25
 """How far, as a share, an interval may be from the rest in a believable run of beats."""

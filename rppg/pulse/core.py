@@ -1,5 +1,6 @@
 """The rate core. It knows no camera and no wristband."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -165,7 +166,8 @@ class RateCore:
         if not left < middle > right:
             return tracked_bpm
         line_bpm = BPM[top] + 0.5 * (left - right) / (left - 2 * middle + right)
-        snr = evidence.snr[top] * evidence.credit[top]
+        # Doubt cuts deepest at a line's top, and pushes the tracker onto its skirt.
+        snr = evidence.snr[top] * math.sqrt(evidence.credit[top])
         return float(tracked_bpm + (line_bpm - tracked_bpm) * snr / (snr + self._tuning.line_snr))
 
     def _doubt(self, bpm: float, trusted: bool) -> Reason | None:
