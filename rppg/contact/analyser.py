@@ -3,7 +3,7 @@
 import numpy as np
 
 from rppg.arrays import Complexes, Floats
-from rppg.contact.activity import Activity
+from rppg.contact.activity import STRONG_G, Activity
 from rppg.contact.beats import BeatTrain
 from rppg.contact.evidence import WornEvidence, shaded, weigh_lines
 from rppg.contact.layout import Layout
@@ -89,6 +89,7 @@ class WornAnalyser:
         """For how long the light has held nothing but noise and shaking."""
         self._arm = ArmModel(len(self._layout.axes) + 1, channels)
         self._size = PulseSize()
+        self._was_worn = False
         self._agreement = np.zeros(channels)
         self._windows = 0
         self._fine: list[Floats] = []
@@ -131,7 +132,11 @@ class WornAnalyser:
             raw = brief = power_of(pulses @ self.mix)
             clean = self._size.without_giants(raw, self.beats.clarity)
         snr, hidden = weigh_lines(clean, raw, noise_floor(brief[:, None], len(window))[:, 0])
-        self.lifeless_s = 0 if _is_living(brief, snr) else self.lifeless_s + 1
+        living = _is_living(brief, snr)
+        if self._activity.level_g < STRONG_G:
+            self._was_worn = living and self._activity.motion is not None
+        # Blows fill the whole spectrum as noise does, so they cannot show that a sensor came off.
+        self.lifeless_s = 0 if living or self._was_worn else self.lifeless_s + 1
         self._power = raw
 
         scan = self.beats.scan(self._end_s, self._slope())

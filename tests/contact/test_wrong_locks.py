@@ -6,9 +6,10 @@ import pytest
 from rppg.contact.activity import Activity
 from rppg.contact.size import MEMORY_S, PulseSize
 from rppg.pulse.spectrum import BPM, bin_of
+from rppg.readings import Reason
 from rppg.sim.heart import Heart
 from rppg.sim.worn import Movement, wristband
-from tests.support.worn import clock, measure, only
+from tests.support.worn import AXES, clock, measure, only
 
 
 def line(bpm, power=1.0):
@@ -49,3 +50,12 @@ def test_a_larger_pulse_is_believed_when_its_beats_are_clean_or_the_old_size_has
     for _ in range(MEMORY_S + 1):
         size.learn(large, None)
     assert size.without_giants(large, clarity=0.0)[at] == 25
+
+
+def test_blows_that_drown_the_pulse_are_not_taken_for_a_bare_sensor():
+    times_s = clock(45)
+    arm = Movement(per_min=110, size=0.8, irregularity=0.5, start_s=15)
+    channels = only(wristband(times_s, Heart(85), arm=arm), "green", *AXES)
+    blows = np.random.default_rng(0).normal(0, 0.1, len(times_s))
+    channels["green"] *= 1 + blows * (times_s > 20)
+    assert Reason.NOT_WORN not in {r.reason for r in measure(times_s, channels).readings}
