@@ -40,7 +40,7 @@ class ContactMonitor:
         self._subject = WORN_ADULT if subject == "adult" else profile
         self._canceller = canceller
         self._pipeline: Switchboard | None = None
-        self._gate = Gate()
+        self._gate = Gate(wary=True)
         self._origin_s: float | None = None
         self._last_s = -math.inf
         self._second = 1

@@ -22,7 +22,7 @@ SAME_DELAY = 0.04 * FINE_HZ
 """A faint rise that follows most beats after the same delay is their second wave."""
 UNEVEN = 0.17
 """The usual change from one interval to the next, as a share of them. Breathing gives less."""
-ERRATIC = 0.28
+ERRATIC = 0.24
 """From here on, a line in the spectrum is no guide to the rate."""
 COUNTABLE = 0.32
 """The spread of the beats' steepness, as a share of it, up to which none is taken to be lost."""

@@ -28,6 +28,7 @@ class Switchboard:
         self.named = named
         self._canceller, self._subject = canceller, subject
         self._chooser = Chooser(named)
+        self._chosen = self._chooser.layout
         self._connect(Pipeline(named, canceller, subject))
         self._open: list[tuple[Floats, Floats]] = []
         self._past: deque[tuple[float, Floats, Floats]] = deque(maxlen=REPLAYED_S)
@@ -41,7 +42,7 @@ class Switchboard:
 
     def judge(self, time_s: float) -> Second:
         """Judge the window that ends now."""
-        second, layout = self._pipeline.judge(time_s), self._chooser.layout
+        second = self._pipeline.judge(time_s)
         parts, self._open = self._open or [(np.empty(0), np.empty((0, len(self.named.names))))], []
         times, rows = zip(*parts, strict=True)
         self._past.append((time_s, np.concatenate(times), np.concatenate(rows)))
@@ -51,7 +52,9 @@ class Switchboard:
         light = np.concatenate(rows)[:, : self.named.optical]
         moving = second.motion in (Motion.MILD, Motion.STRONG)
         self._chooser.examine(np.concatenate(times), light, moving)
-        if self._chooser.layout != layout:
+        # In movement the tracker's memory is worth more than a better channel, and would be lost.
+        blind = second.estimate.doubt in (Reason.NOT_WORN, Reason.SATURATED)
+        if self._chooser.layout != self._chosen and (blind or not moving):
             second = self._switch(self._chooser.layout)
         if self._chooser.deceived and second.estimate.doubt is not Reason.SATURATED:
             second = replace(second, estimate=Estimate(doubt=Reason.NOT_WORN))
@@ -66,6 +69,7 @@ class Switchboard:
         self._columns = [self.named.names.index(name) for name in pipeline.layout.names]
 
     def _switch(self, layout: Layout) -> Second:
+        self._chosen = layout
         try:
             self._connect(Pipeline(layout, self._canceller, self._subject))
         except InputError:  # the canceller's reference is gone, or is now the pulse
