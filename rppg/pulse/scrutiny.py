@@ -37,7 +37,8 @@ class Scrutiny:
         """The evidence for each rate, less breathing and what the newest beats deny."""
         evidence, bpm = _with_slow_period(evidence, steps), self._trust.recent_bpm
         snr = float((evidence.snr * evidence.credit)[around(bpm)].max()) if bpm else 0.0
-        if bpm and evidence.at_rest:
+        # A fall spoils the beats as movement does, which must not bring the old rate back.
+        if bpm and (evidence.at_rest or self._newest.contradict):
             self._newest.update(evidence.wave(steps[-WINDOW:], bin_of(bpm)), bpm, snr)
         else:
             self._newest = NewestBeats()

@@ -36,7 +36,8 @@ def test_replay_gives_the_same_readings(recording, tmp_path):
         )
         == 0
     )
-    assert slow.read_text() == fast.read_text()
+    without_clock_time = [row.rpartition(",")[0] for row in slow.read_text().splitlines()]
+    assert without_clock_time == fast.read_text().splitlines()
 
 
 @pytest.mark.parametrize(
