@@ -106,7 +106,8 @@ def test_minimising_on_macos_does_not_end_the_run(monkeypatch):
 
 def test_the_compact_window_outlasts_minimising_and_v_makes_it_full(x_server, tmp_path):
     trace = write_trace(tmp_path / "trace.csv", 100)
-    with started("monitor", trace, "--no-sound", "--compact", display=x_server) as process:
+    options = ("--no-sound", "--compact", "--no-config", "--db", tmp_path / "record.db")
+    with started("monitor", trace, *options, display=x_server) as process:
         window = window_of(process, x_server)
 
         def has_size(width, height):
