@@ -118,5 +118,8 @@ def test_the_compact_window_outlasts_minimising_and_v_makes_it_full(x_server, tm
         assert has_size(compact.WIDTH_PX, compact.HEIGHT_PX)
         on(x_server, "xdotool", "windowminimize", "--sync", window)
         assert all("bpm" in process.stdout.readline() for _ in range(2))
-        on(x_server, "xdotool", "windowactivate", "--sync", window, "key", "v")
+        on(x_server, "xdotool", "windowactivate", "--sync", window)
+        # A key that comes while the window is being restored is lost.
+        assert all("bpm" in process.stdout.readline() for _ in range(3))
+        on(x_server, "xdotool", "key", "v")
         assert any(has_size(WIDTH_PX, HEIGHT_PX) for _ in process.stdout)
